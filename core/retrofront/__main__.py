@@ -1,0 +1,3 @@
+from retrofront.cli.main import main
+
+main()

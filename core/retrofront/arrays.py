@@ -1,0 +1,41 @@
+"""Array types, and compilation of loops over them."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def compiled(function: _Function) -> _Function:
+    """Compile with Numba. The machine code is cached wherever a folder can be written."""
+    import numba
+
+    # Fused multiply-add and plain min/max are allowed. Sums keep their order, so runs repeat exactly.
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # a read-only install and no writable home
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:
+    """The index of the first of each distinct row, and for every row its place in that list."""
+    _, first, inverse = np.unique(row_hashes(rows), return_index=True, return_inverse=True)
+    return first, inverse
+
+
+def row_hashes(rows: NDArray[Any]) -> NDArray[np.uint64]:
+    """A 64-bit hash of each row of 8-byte numbers: far quicker to sort than the rows."""
+    hashes = np.zeros(len(rows), np.uint64)
+    for column in np.ascontiguousarray(rows.T).view(np.uint64):
+        for factor in (0xBF58476D1CE4E5B9, 0x94D049BB133111EB):
+            hashes = (hashes + column + np.uint64(1)) * np.uint64(factor)
+            hashes ^= hashes >> np.uint64(31)
+    return hashes

@@ -1,0 +1,148 @@
+"""The commands and their arguments."""
+
+import contextlib
+import json
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import retrofront
+from retrofront.cli import catalogue, overview, summary, terminal
+from retrofront.cli.arguments import parse_choices, parse_grid, study_file
+from retrofront.errors import InfeasibleError, RetrofrontError, mistake
+from retrofront.files.output import check_writable, write_files
+from retrofront.registry import Registry
+
+app = typer.Typer(
+    help="Find the renovation plans that best trade heat, money and carbon. Start with: retrofront new my-study",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML study, or a folder with study.toml.")]
+WeatherPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this weather, not the study's.")]
+Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a plugin. Repeatable.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
+Choose = Annotated[
+    list[str] | None,
+    typer.Option(metavar="[BUILDING/]SPACE=OPTION[@YEAR]", help="Repeatable. Other spaces are kept."),
+]
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"retrofront {retrofront.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    pass
+
+
+@contextlib.contextmanager
+def _output(as_json: bool) -> Iterator[Callable[[Any], None]]:
+    """Yields a printer of JSON. Whatever plugins print meanwhile goes to standard error."""
+    real = sys.stdout
+    with contextlib.redirect_stdout(sys.stderr if as_json else real):
+        yield lambda data: print(data if isinstance(data, str) else json.dumps(data, indent=1), file=real)
+
+
+@app.command()
+def run(
+    study: StudyPath,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")] = None,
+    objectives: Annotated[str | None, typer.Option(metavar="A,B,C", help="The first is optimised.")] = None,
+    grid: Annotated[str | None, typer.Option(metavar="N|complete", help="Levels per other objective.")] = None,
+    weather: WeatherPath = None,
+    solver: Annotated[str | None, typer.Option(metavar="glpk|highs", help="Default: glpk.")] = None,
+    plugin: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the best plans, and write the result."""
+    with _output(as_json) as print_json:
+        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        folder = out or Path("results") / loaded.path.stem
+        check_writable(folder)
+        names = None if objectives is None else [name for name in objectives.split(",") if name.strip()]
+        with terminal.progress() as report:
+            result = retrofront.solve(loaded, names, parse_grid(grid), solver=solver, progress=report)
+            report("Writing the result", None)
+            files = result.save(folder)
+        terminal.warn(result.warnings)
+        if as_json:
+            print_json(result.to_json())
+        else:
+            summary.show_result(result, files)
+
+
+@app.command()
+def evaluate(
+    study: StudyPath,
+    choose: Choose = None,
+    weather: WeatherPath = None,
+    plugin: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Simulate one plan."""
+    with _output(as_json) as print_json:
+        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        values = retrofront.evaluate(loaded, parse_choices(loaded, choose or []))
+        terminal.warn(loaded.warnings)
+        if as_json:
+            print_json({"values": values})
+        else:
+            summary.show_values(loaded, retrofront.evaluate(loaded), values)
+
+
+@app.command()
+def check(study: StudyPath, weather: WeatherPath = None, plugin: Plugins = None) -> None:
+    """Look for mistakes in a study, and show what was understood."""
+    loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+    overview.show_study(loaded)
+
+
+@app.command()
+def objectives(plugin: Plugins = None, as_json: AsJson = False) -> None:
+    """List the objectives."""
+    with _output(as_json) as print_json:
+        rows = catalogue.objective_rows(Registry(plugin or ()))
+        if as_json:
+            print_json(rows)
+        else:
+            catalogue.show_objectives(rows)
+
+
+@app.command()
+def plugins(plugin: Plugins = None) -> None:
+    """List the plugins and what each offers."""
+    catalogue.show_plugins(Registry(plugin or ()))
+
+
+@app.command()
+def new(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+    """Start a study that runs as it is."""
+    path = folder / "study.toml"
+    if path.exists():
+        raise mistake(path, "", "already exists, and was left as it is. Choose another folder.")
+    write_files(folder, {path.name: Registry().gather("retrofront_starter", str)[-1][1].encode()})
+    terminal.say(f"Wrote {path}. Describe your building in it, then run:\n  retrofront run {terminal.quoted(path)}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="retrofront")
+    except RetrofrontError as error:
+        terminal.complain(str(error))
+        sys.exit(3 if isinstance(error, InfeasibleError) else 2)

@@ -1,0 +1,42 @@
+"""Shows a result, or one plan's values."""
+
+from pathlib import Path
+
+from retrofront.cli import terminal
+from retrofront.results.highlights import handful
+from retrofront.results.result import Column, Result, Values
+from retrofront.results.wording import change, number, work
+from retrofront.study.model import Study
+
+_MOST_COLUMNS = 5
+
+
+def show_result(result: Result, files: list[Path]) -> None:
+    shown, count = handful(result), len(result.plans)
+    columns = result.columns[: max(_MOST_COLUMNS, len(result.objectives))]
+
+    def cell(value: float | None, column: Column) -> str:
+        return f"{number(value, column.unit)}\n{change(value, result.baseline[column.name], column.unit)}".strip()
+
+    among = f", of which {len(shown)} are shown" if len(shown) < count else ""
+    terminal.say(f"{result.study['name']}: {count:,} plan{'s' * (count != 1)}{among}\n")
+    rows = [["Baseline", *(number(result.baseline[column.name], column.unit) for column in columns)]]
+    rows += [[f"Plan {at + 1}", *(cell(result.plans[at][c.name], c) for c in columns)] for at in shown]
+    header = ["", *(f"{column.name}\n{column.unit}" for column in columns)]
+    terminal.table(header, rows, numeric=range(1, len(header)))
+    terminal.say()
+    terminal.table(["", "What to do"], [[f"Plan\u00a0{at + 1}", work(result.plans[at])] for at in shown])
+    run, fit = result.run, result.run["linearisation"]
+    terminal.say(
+        f"\n{run['solves']:,} solves in {run['solver']} on {fit['planes']} planes "
+        f"(worst error {fit['worst_error']:.2%}), {run['simulated']:,} plans simulated, {run['seconds']:.1f} s."
+    )
+    terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
+
+
+def show_values(study: Study, baseline: Values, values: Values) -> None:
+    rows = []
+    for name, value in values.items():
+        unit, before = study.unit(name), baseline[name]
+        rows.append([name, number(before, unit), number(value, unit), change(value, before, unit), unit])
+    terminal.table(["Objective", "Baseline", "Plan", "Change", "Unit"], rows, numeric=(1, 2, 3))

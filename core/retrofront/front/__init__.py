@@ -1,0 +1,1 @@
+"""Pareto fronts of anything. Knows no buildings."""

@@ -1,0 +1,76 @@
+"""Every hook that a plugin can implement. Mark an implementation with `@retrofront.hookimpl`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+import pluggy
+
+if TYPE_CHECKING:
+    from retrofront.kit.components import ComponentType, Quantities
+    from retrofront.kit.keys import Key, Section
+    from retrofront.kit.objectives import Constraint, Objective
+    from retrofront.kit.records import Building, Option, Part, Space
+    from retrofront.kit.simulations import Simulation
+    from retrofront.solvers.interface import Solver
+    from retrofront.study.model import Study
+
+PROJECT = "retrofront"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def retrofront_objectives() -> Iterable[Objective] | None:
+    """Return objectives. Each can be optimised, be an ε-constraint, and carry a limit."""
+
+
+@hookspec
+def retrofront_component_types() -> Iterable[ComponentType] | None:
+    """Return component types: the values that `type` can take in spaces and options."""
+
+
+@hookspec
+def retrofront_keys() -> Mapping[Section, Iterable[Key]] | None:
+    """Return keys for sections of the study. Those of "option" and "space" are valid for every type."""
+
+
+@hookspec
+def retrofront_part_quantities(part: Part) -> Quantities | None:
+    """Return quantities of a part of any type. They add to those that its component type gives."""
+
+
+@hookspec
+def retrofront_building_quantities(building: Building) -> Quantities | None:
+    """Return quantities that a building or plant has whatever is chosen."""
+
+
+@hookspec
+def retrofront_simulations() -> Iterable[Simulation] | None:
+    """Return simulations, whose responses objectives read like any quantity."""
+
+
+@hookspec
+def retrofront_constraints(study: Study) -> Iterable[Constraint] | None:
+    """Return conditions that every plan of this study must meet."""
+
+
+@hookspec
+def retrofront_check_record(record: Option | Space) -> None:
+    """Raise DataError if the keys of an option or space, of any type, do not go together."""
+
+
+@hookspec
+def retrofront_check_study(study: Study) -> Iterable[tuple[str, str]] | None:
+    """Return (place, cause) for each mistake that involves more than one space or option."""
+
+
+@hookspec
+def retrofront_solvers() -> Iterable[Solver] | None:
+    """Return integer-program solvers, which users choose by name."""
+
+
+@hookspec
+def retrofront_starter() -> str | None:
+    """Return the study that `retrofront new` writes. The last plugin to load decides."""

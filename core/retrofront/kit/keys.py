@@ -1,0 +1,31 @@
+"""The declaration of a key that a study may hold."""
+
+from typing import Any, Literal
+
+from attrs import field, frozen
+
+Kind = Literal["number", "whole", "text", "flag", "carrier", "texts", "numbers", "pairs", "table"]
+Section = Literal["option", "space", "building", "plant", "economics", "carrier"]
+
+
+@frozen
+class Key:
+    """A key, its unit and its plausible range. A value outside the range is refused.
+
+    `low` and `high` are inclusive and `above` is exclusive. In "numbers" they apply to each entry, and in
+    "pairs" to the second of each pair. A "table" holds `keys` of its own. A "carrier" names a carrier of the
+    study. An absent key has its `default`.
+    """
+
+    name: str
+    unit: str = ""
+    meaning: str = ""
+    kind: Kind = field(default="number", kw_only=True)
+    required: bool = field(default=False, kw_only=True)
+    default: Any = field(default=None, kw_only=True)
+    low: float | None = field(default=None, kw_only=True)
+    above: float | None = field(default=None, kw_only=True)
+    high: float | None = field(default=None, kw_only=True)
+    choices: tuple[str, ...] = field(default=(), kw_only=True)
+    lengths: tuple[int, ...] = field(default=(), kw_only=True)
+    keys: tuple["Key", ...] = field(default=(), kw_only=True)

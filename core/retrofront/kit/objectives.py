@@ -1,0 +1,48 @@
+"""Objectives and constraints: small functions of a plan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, Literal
+
+from attrs import field, frozen, validators
+
+if TYPE_CHECKING:
+    from retrofront.plans.view import PlanView
+
+
+def _names(names: str | Iterable[str]) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names)
+
+
+@frozen
+class Objective:
+    """Something to minimise or maximise. `value(plan)` returns a linear expression, a ratio or a Measure.
+
+    Each name in `needs` becomes a key of options: 0 where absent, and counted per m² or once.
+    "{currency}" in `unit` stands for the study's currency. `label` is its name in plain words.
+    A `headline` objective is worked out for every plan of a result, chosen or not.
+    """
+
+    name: str = field(validator=validators.matches_re(r"[A-Za-z][\w.-]*"))
+    unit: str = field(validator=validators.instance_of(str))
+    sense: Literal["min", "max"] = field(validator=validators.in_(("min", "max")))
+    value: Callable[[PlanView], Any] = field(validator=validators.is_callable())
+    needs: tuple[str, ...] = field(default=(), converter=_names)
+    meaning: str = field(default="", kw_only=True)
+    label: str = field(default="", kw_only=True)
+    headline: bool = field(default=False, kw_only=True)
+
+
+@frozen
+class Constraint:
+    """A condition on every plan: `value(plan)` lies between `min` and `max`.
+
+    With `each_building` it holds for each building by itself.
+    """
+
+    name: str
+    value: Callable[[PlanView], Any] = field(validator=validators.is_callable())
+    min: float | None = field(default=None, kw_only=True)
+    max: float | None = field(default=None, kw_only=True)
+    each_building: bool = field(default=False, kw_only=True)

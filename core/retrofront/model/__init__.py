@@ -1,0 +1,1 @@
+"""The linearisation and the Pyomo model."""

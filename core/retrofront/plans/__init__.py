@@ -1,0 +1,1 @@
+"""Choices, totals and the exact evaluation of plans."""

@@ -1,0 +1,91 @@
+"""What a run asks for, as formulas: the aims, and the conditions that every plan must meet."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Floats
+from retrofront.errors import DataError, mistake
+from retrofront.kit.objectives import Constraint
+from retrofront.plans.formulas import Formula, Formulas, tidy
+
+
+@frozen(eq=False)
+class Aim:
+    name: str
+    formula: Formula
+    sign: int  # +1 to minimise, −1 to maximise
+    building: str | None = None
+
+    def ranked(self, values: Floats) -> Floats:
+        """Lower is better, and a value that does not exist comes last."""
+        return np.where(np.isnan(values), np.inf, self.sign * values + 0.0)
+
+
+@frozen(eq=False)
+class Condition:
+    """A value that must be at least (`side` +1) or at most (−1) `level`, in all or in one `building`."""
+
+    name: str
+    formula: Formula
+    side: int
+    level: float
+    unit: str = ""
+    building: str | None = None
+
+    def excess(self, values: Floats) -> Floats:
+        """0 where it holds, and otherwise up to 1, growing with the distance."""
+        level = tidy(np.array([self.level]))[0]
+        short = np.maximum(self.side * (level - values), 0.0)
+        return np.asarray(np.nan_to_num(short / (short + (abs(level) or 1.0)), nan=1.0))
+
+    def holds(self, value: float | None) -> bool:
+        return value is not None and not self.excess(np.array([value]))[0]
+
+    def __str__(self) -> str:
+        where = f" in {self.building}" if self.building else ""
+        return f"{self.name}{where} at {'least' if self.side > 0 else 'most'} {self.amount(self.level)}"
+
+    def amount(self, value: float) -> str:
+        return f"{value:,.8g} {self.unit}".strip() if abs(value) < 1e8 else f"{value:,.0f} {self.unit}".strip()
+
+
+@frozen(eq=False)
+class Brief:
+    aims: tuple[Aim, ...]
+    conditions: tuple[Condition, ...]
+
+    @classmethod
+    def of(cls, formulas: Formulas, objectives: Sequence[str]) -> "Brief":
+        formulas.require(objectives, "objectives")
+        formulas.require((limit.objective for limit in formulas.study.limits), "limits")
+        aims = tuple(aim_of(formulas, name) for name in objectives)
+        return cls(aims, (*_limits(formulas), *_constraints(formulas)))
+
+
+def aim_of(formulas: Formulas, name: str) -> Aim:
+    return Aim(name, formulas.of(name), 1 if formulas.objective(name).sense == "min" else -1)
+
+
+def _limits(formulas: Formulas) -> Iterator[Condition]:
+    for limit in formulas.study.limits:
+        name = limit.objective
+        for side, level in _sides(limit.min, limit.max):
+            yield Condition(name, formulas.of(name), side, level, formulas.study.unit(name))
+
+
+def _constraints(formulas: Formulas) -> Iterator[Condition]:
+    study = formulas.study
+    try:
+        for plugin, each in study.registry.gather("retrofront_constraints", Constraint, study=study):
+            formula = formulas.trace(each.value, plugin, f"the constraint '{each.name}'")
+            for building in [b.id for b in study.buildings] if each.each_building else [None]:
+                for side, level in _sides(each.min, each.max):
+                    yield Condition(each.name, formula, side, level, building=building)
+    except DataError as error:
+        raise mistake(study.path, "", f"a plugin's constraint lacks data: {error}") from error
+
+
+def _sides(low: float | None, high: float | None) -> list[tuple[int, float]]:
+    return [(side, float(level)) for side, level in ((1, low), (-1, high)) if level is not None]

@@ -1,0 +1,142 @@
+"""Calls each objective's function once. The formula that results serves the MILP and the exact evaluation."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Floats
+from retrofront.errors import DataError, Mistake, StudyError
+from retrofront.kit.objectives import Objective
+from retrofront.plans.algebra import Linear, Measure, as_measure
+from retrofront.plans.ledger import building_amounts, space_amounts
+from retrofront.plans.view import PlanView
+from retrofront.registry import blame
+from retrofront.study.model import Study
+
+DIGITS = 11  # values are rounded to this many, so that floating-point noise never tells two plans apart
+
+
+@frozen(eq=False)
+class Formula:
+    """A value as a function of linear parts. This base class is the linear case, with one part."""
+
+    parts: tuple[Linear, ...]
+
+    @property
+    def is_linear(self) -> bool:
+        return type(self) is Formula
+
+    def value(self, parts: Floats) -> Floats:
+        """A value for each row of parts, NaN where there is none."""
+        return tidy(parts[:, 0])
+
+    def conditions(self, level: float, side: int) -> Floats:
+        """Rows r with r · (parts, 1) ≥ 0 where the value is at least (side +1) or at most (−1) `level`."""
+        return np.asarray(side * np.array([[1.0, -level]]))
+
+    def existence(self) -> Floats:
+        """Rows r with r · parts > 0 where the value exists."""
+        return np.zeros((0, len(self.parts)))
+
+    def why_none(self, parts: Floats) -> str:
+        return ""
+
+
+@frozen(eq=False)
+class MeasureFormula(Formula):
+    measure: Measure
+    plugin: str
+    doing: str
+
+    def value(self, parts: Floats) -> Floats:
+        with blame(self.plugin, self.doing):
+            values = np.asarray(self.measure.value(parts), float).reshape(len(parts))
+        return tidy(np.where(np.isfinite(values), values, np.nan))
+
+    def conditions(self, level: float, side: int) -> Floats:
+        with blame(self.plugin, self.doing):
+            weights = np.asarray_chkfinite(self.measure.at_least(level), float).reshape(len(self.parts))
+        return np.asarray(side * np.append(weights, 0.0)[None])
+
+    def existence(self) -> Floats:
+        exists = self.measure.exists
+        return np.asarray([] if exists is None else exists, float).reshape(-1, len(self.parts))
+
+    def why_none(self, parts: Floats) -> str:
+        with blame(self.plugin, self.doing):
+            return str(self.measure.why_none(parts))
+
+
+def tidy(values: Floats) -> Floats:
+    size = np.abs(np.nan_to_num(values))
+    decimals = np.clip(DIGITS - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)
+    rounded: Floats = np.round(values * 10.0**decimals) / 10.0**decimals + 0.0
+    return rounded
+
+
+class Formulas:
+    """The formulas of one study."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.quantities = _quantity_names(study)
+        self._traced: dict[str, Formula] = {}
+
+    def objective(self, name: str) -> Objective:
+        return self.study.registry.objectives[name]
+
+    def of(self, name: str) -> Formula:
+        """An objective's formula. Raises DataError if the study lacks its data."""
+        if name not in self._traced:
+            objective = self.objective(name)
+            plugin = self.study.registry.owner(objective)
+            self._traced[name] = self.trace(objective.value, plugin, f"the objective '{name}'")
+        return self._traced[name]
+
+    def trace(self, function: Callable[[PlanView], Any], plugin: str, doing: str) -> Formula:
+        with blame(plugin, doing):
+            value = as_measure(function(PlanView(self.study, self._known)))
+        return Formula((value,)) if isinstance(value, Linear) else MeasureFormula(value.parts, value, plugin, doing)
+
+    def require(self, names: Iterable[str], place: str) -> None:
+        """Say what the study must add for these objectives, all at once."""
+        mistakes = []
+        for name in names:
+            try:
+                self.of(name)
+            except DataError as error:
+                mistakes.append(Mistake(str(self.study.path), place, f"'{name}' lacks data: {error}"))
+        if mistakes:
+            raise StudyError(mistakes)
+
+    def available(self, names: Iterable[str]) -> list[str]:
+        """Those of these objectives that the study has the data for."""
+        found = []
+        for name in names:
+            try:
+                self.of(name)
+            except DataError:
+                continue
+            found.append(name)
+        return found
+
+    def _known(self, name: str) -> frozenset[str]:
+        simulations = self.study.registry.simulations.values()
+        if name not in self.quantities and any(s.gives(name, self.study.buildings[0]) for s in simulations):
+            return self.quantities | {name}
+        return self.quantities
+
+
+def _quantity_names(study: Study) -> frozenset[str]:
+    """The quantities of every building and kept part, and of each option in one space that takes it."""
+    names: set[str] = set()
+    seen: set[str] = set()
+    for member in study.members:
+        names.update(building_amounts(study, member))
+        for space in member.spaces:
+            fresh = [option for option in space.options if option.id not in seen]
+            seen.update(option.id for option in fresh)
+            names.update(space_amounts(study, member, space, fresh))
+    return frozenset(names)

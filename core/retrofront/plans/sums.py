@@ -1,0 +1,110 @@
+"""Numbers that depend on a plan, as tables. A plan is a row of integers: its choice in each space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import numpy as np
+from attrs import define, field
+
+from retrofront.arrays import Floats, Ints
+
+
+@define(eq=False)
+class Additive:
+    """Columns that are each a constant plus one table entry per space."""
+
+    constant: Floats
+    tables: dict[int, Floats] = field(factory=dict)  # by space: a row per choice
+
+    @classmethod
+    def zero(cls, width: int) -> Additive:
+        return cls(np.zeros(width))
+
+    def add(self, space: int, table: Floats) -> None:
+        if table.any():
+            self.tables[space] = self.tables[space] + table if space in self.tables else table
+
+    def __call__(self, plans: Ints) -> Floats:
+        sums = np.tile(self.constant, (len(plans), 1))
+        for space, table in self.tables.items():
+            sums += table.take(plans[:, space], axis=0)
+        return sums
+
+    def mixed(self, weights: Floats) -> Additive:
+        """New columns: these, times a matrix with a row for each."""
+        mixed = Additive(self.constant @ weights)
+        for space, table in self.tables.items():
+            mixed.add(space, table @ weights)
+        return mixed
+
+    def extremes(self, domains: list[Ints]) -> tuple[Floats, Floats]:
+        """The lowest and highest value of each column, when each space takes a choice from its domain."""
+        allowed = [table[domains[space]] for space, table in self.tables.items()]
+        low = sum((table.min(axis=0) for table in allowed), self.constant)
+        return low, sum((table.max(axis=0) for table in allowed), self.constant)
+
+    def is_zero(self) -> bool:
+        return not self.tables and not self.constant.any()
+
+
+def side_by_side(blocks: Iterable[Additive]) -> Additive:
+    blocks = list(blocks)
+    joined = Additive(np.concatenate([block.constant for block in blocks] or [np.zeros(0)]))
+    start = 0
+    for block in blocks:
+        stop = start + len(block.constant)
+        for space, table in block.tables.items():
+            if space not in joined.tables:
+                joined.tables[space] = np.zeros((len(table), len(joined.constant)))
+            joined.tables[space][:, start:stop] = table
+        start = stop
+    return joined
+
+
+class Term(NamedTuple):
+    """A number that is not a sum over spaces: a building's response in a period, or an IfAny switch."""
+
+    member: str
+    name: str
+    period: int
+    any: bool = False
+    scenario: str = ""
+
+
+@define(eq=False)
+class Figures:
+    """Columns that are each an additive part, plus terms times additive weights."""
+
+    plain: Additive
+    weights: dict[Term, Additive] = field(factory=dict)
+
+    @property
+    def width(self) -> int:
+        return len(self.plain.constant)
+
+    def weight(self, term: Term) -> Additive:
+        if term not in self.weights:
+            self.weights[term] = Additive.zero(self.width)
+        return self.weights[term]
+
+    def __call__(self, plans: Ints, terms: Mapping[Term, Floats]) -> Floats:
+        sums = self.plain(plans)
+        for term, weight in self.weights.items():
+            sums += (weight(plans) if weight.tables else weight.constant) * terms[term][:, None]
+        # What is left when a saving cancels is noise, and a ratio must see it as 0.
+        sums[np.abs(sums) < 1e-12 * np.abs(self.plain.constant)] = 0.0
+        return sums
+
+    def mixed(self, weights: Floats) -> Figures:
+        mixed = {term: weight.mixed(weights) for term, weight in self.weights.items()}
+        return Figures(self.plain.mixed(weights), {t: w for t, w in mixed.items() if not w.is_zero()})
+
+
+def joined(blocks: Iterable[Figures]) -> Figures:
+    """The columns of all blocks, side by side."""
+    blocks = list(blocks)
+    terms = dict.fromkeys(term for block in blocks for term in block.weights)
+    weights = {t: side_by_side(b.weights.get(t) or Additive.zero(b.width) for b in blocks) for t in terms}
+    return Figures(side_by_side(block.plain for block in blocks), weights)

@@ -1,0 +1,72 @@
+"""Simulates the plans that a search found once more, and makes the result of them."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from retrofront.arrays import Floats
+from retrofront.front.dominance import lexical_order, nondominated
+from retrofront.plans.appraisal import Appraisal, Plans, describe
+from retrofront.plans.brief import aim_of
+from retrofront.plans.formulas import Formulas
+from retrofront.results.result import Column, Plan, Result, Values
+
+
+def assemble(
+    formulas: Formulas, objectives: Sequence[str], found: Plans, run: dict[str, Any], warnings: Sequence[str]
+) -> Result:
+    study = formulas.study
+    asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
+    headline = [name for name, each in study.registry.objectives.items() if each.headline and name not in asked]
+    extra = formulas.available(headline)
+    with_baseline = {member: np.vstack([np.zeros_like(rows[:1]), rows]) for member, rows in found.items()}
+    appraisal = Appraisal.of(study, {name: formulas.of(name) for name in asked + extra}, with_baseline)
+    values = {name: appraisal.values(name) for name in asked + extra}
+    ranks = np.column_stack([aim_of(formulas, name).ranked(values[name][1:]) for name in objectives])
+    front = nondominated(ranks)
+    order = front[lexical_order(ranks[front])] + 1
+    notes = _notes(appraisal, values)
+    described = describe(study, {member: rows[order] for member, rows in with_baseline.items()})
+    plans = [
+        Plan(row_of(values, asked, at), options, row_of(values, extra, at), notes.get(at, {}))
+        for at, (options, _) in zip(order.tolist(), described, strict=True)
+    ]
+    return Result(
+        study={"name": study.name, "file": study.path.name, "currency": study.currency},
+        objectives=[column_of(formulas, name) for name in objectives],
+        figures=[column_of(formulas, name) for name in (asked + extra)[len(objectives) :]],
+        baseline=row_of(values, asked + extra, 0),
+        plans=plans,
+        run=run,
+        warnings=[*study.warnings, *_unused_needs(formulas, asked), *warnings],
+    )
+
+
+def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:
+    return {name: None if math.isnan(value := float(values[name][row])) else value for name in names}
+
+
+def column_of(formulas: Formulas, name: str) -> Column:
+    objective = formulas.objective(name)
+    label = objective.label or name.replace("_", " ").capitalize()
+    return Column(name, formulas.study.unit(name), objective.sense, label, objective.meaning)
+
+
+def _notes(appraisal: Appraisal, values: Mapping[str, Floats]) -> dict[int, dict[str, str]]:
+    notes: dict[int, dict[str, str]] = {}
+    for name, column in values.items():
+        parts = appraisal.parts(name)
+        for row in np.flatnonzero(np.isnan(column)).tolist():
+            notes.setdefault(row, {})[name] = appraisal.formulas[name].why_none(parts[row])
+    return notes
+
+
+def _unused_needs(formulas: Formulas, names: Sequence[str]) -> list[str]:
+    return [
+        f"No option has the key '{key}', which '{name}' needs, so it counts as 0. Add it to the options."
+        for name in names
+        for key in formulas.objective(name).needs
+        if not any(option.get(key) for option in formulas.study.options)
+    ]

@@ -1,0 +1,82 @@
+"""The result of a run."""
+
+from __future__ import annotations
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from attrs import asdict, field, frozen
+
+from retrofront.files.output import write_files
+
+FORMAT = 1
+Values = dict[str, float | None]
+
+
+@frozen
+class Column:
+    """An objective, as a result describes it."""
+
+    name: str
+    unit: str
+    sense: str
+    label: str = ""
+    meaning: str = ""
+
+
+@frozen
+class Plan:
+    """One renovation plan. Every number is simulated, and None where it does not exist.
+
+    `values` holds the chosen objectives and those with a limit, and `figures` the other headline objectives.
+    `choices[building][space]` is an option's id or "keep". `notes` says why a value is None.
+    """
+
+    values: Values
+    choices: dict[str, dict[str, str]]
+    figures: Values = field(factory=dict, repr=False)
+    notes: dict[str, str] = field(factory=dict, repr=False)
+
+    def __getitem__(self, name: str) -> float | None:
+        return self.values[name] if name in self.values else self.figures[name]
+
+
+@frozen(repr=False)
+class Result:
+    """The plans of a run. None dominates another, and the best in the first objective comes first."""
+
+    study: dict[str, Any]
+    objectives: list[Column]
+    figures: list[Column]
+    baseline: Values
+    plans: list[Plan]
+    run: dict[str, Any]
+    warnings: list[str]
+
+    def __repr__(self) -> str:
+        names = ", ".join(column.name for column in self.objectives)
+        return f"<Result of {self.study['name']!r}: {len(self.plans)} plans over {names}>"
+
+    @property
+    def columns(self) -> list[Column]:
+        """The objectives, then the other figures that every plan has."""
+        return [*self.objectives, *self.figures]
+
+    def to_json(self) -> str:
+        data = asdict(self, recurse=False)
+        data |= {name: [asdict(column) for column in data[name]] for name in ("objectives", "figures")}
+        data["plans"] = [
+            {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
+            for plan in self.plans
+        ]
+        return json.dumps({"format": FORMAT} | data, allow_nan=False, separators=(",", ":"))
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write the result's files into a folder, and return their paths."""
+        from retrofront.results.table import csv_bytes
+
+        files = {"result.json": self.to_json().encode() + b"\n", "plans.csv": csv_bytes(self)}
+        write_files(Path(folder), files)
+        return [Path(folder) / name for name in files]

@@ -1,0 +1,20 @@
+"""Lists every plan of a task."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from retrofront.arrays import Ints
+from retrofront.plans.task import Task
+
+_BATCH = 1 << 15
+
+
+def every_plan(task: Task) -> Iterator[Ints]:
+    for start in range(0, task.plan_count, _BATCH):
+        numbers = np.arange(start, min(start + _BATCH, task.plan_count))
+        columns = []
+        for domain in reversed(task.domains):
+            numbers, digit = np.divmod(numbers, len(domain))
+            columns.append(domain[digit])
+        yield np.column_stack(columns[::-1])

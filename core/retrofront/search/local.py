@@ -1,0 +1,54 @@
+"""Pareto local search: simulates the plans that differ from the best ones in one space, until none is better."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from retrofront.arrays import Floats, Ints, row_hashes
+from retrofront.front.dominance import normalised
+from retrofront.plans.task import Task
+from retrofront.search.archive import Archive
+
+_BATCH = 12_000  # plans simulated in a round
+
+
+def improve(archive: Archive, wanted: Callable[[Floats], Ints], budget: int) -> bool:
+    """Search around the `wanted` points first, then outwards until `budget` plans are simulated.
+
+    Returns whether every plan of the archive had its neighbours tried.
+    """
+    task, expanded = archive.task, np.zeros(0, np.uint64)
+    start = archive.simulated
+    at_once = max(1, _BATCH // sum(len(domain) for domain in task.domains))
+    while True:
+        pool = archive.plans if len(archive.plans) else archive.nearest
+        waiting = ~np.isin(row_hashes(pool), expanded)
+        if not waiting.any():
+            return True
+        spent = archive.simulated - start
+        distance = np.arange(len(pool), dtype=float)
+        if len(archive.plans):
+            distance = _distances(archive.values, wanted(archive.values))
+        if spent > budget:
+            waiting &= distance == 0
+        if not waiting.any() or spent > 3 * budget:
+            return False
+        chosen = pool[np.flatnonzero(waiting)[np.argsort(distance[waiting], kind="stable")[:at_once]]]
+        expanded = np.concatenate([expanded, row_hashes(chosen)])
+        archive.add_new(neighbours(task, chosen))
+
+
+def neighbours(task: Task, plans: Ints) -> Ints:
+    spaces = np.repeat(np.arange(len(task.domains)), [len(domain) for domain in task.domains])
+    moved = np.repeat(plans[:, None, :], len(spaces), axis=1)
+    moved[:, np.arange(len(spaces)), spaces] = np.concatenate(task.domains)
+    return moved.reshape(-1, plans.shape[1])
+
+
+def _distances(values: Floats, wanted: Ints) -> Floats:
+    from scipy.spatial import KDTree
+
+    if len(wanted) == len(values):
+        return np.zeros(len(values))
+    points = normalised(values)
+    return np.asarray(KDTree(points[wanted]).query(points)[0])

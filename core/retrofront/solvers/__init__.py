@@ -1,0 +1,1 @@
+"""Integer-program solvers. They know only matrices."""

@@ -1,0 +1,111 @@
+"""Compiles a Pyomo model to plain, checked arrays."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Flags, Floats, Ints
+from retrofront.errors import ModelError
+
+INFINITE = 1e20  # as in most solvers, a bound this large is no bound
+
+
+@frozen(eq=False)
+class Row:
+    columns: Ints
+    values: Floats
+    lower: float
+    upper: float
+
+
+@frozen(eq=False)
+class Matrices:
+    """Columns, rows, and one line of `expressions` for each expression, with its constant last."""
+
+    variables: list[Any]
+    lower: Floats
+    upper: Floats
+    integer: Flags
+    rows: list[Row]
+    expressions: Floats
+
+
+def compile_model(model: Any, expressions: Sequence[tuple[str, Any]]) -> Matrices:
+    """The model's active constraints, and the named expressions. Its own objectives are ignored."""
+    import pyomo.environ as pyo
+
+    _refuse_other_components(model)
+    columns: dict[int, int] = {}
+    variables: list[Any] = []
+
+    def line(name: str, expression: Any) -> tuple[Ints, Floats, float]:
+        used, values, constant = _linear(name, expression)
+        for variable in used:
+            if columns.setdefault(id(variable), len(variables)) == len(variables):
+                variables.append(variable)
+        return np.array([columns[id(v)] for v in used], np.int64), values, constant
+
+    for variable in model.component_data_objects(pyo.Var, active=True):
+        if not variable.fixed and columns.setdefault(id(variable), len(variables)) == len(variables):
+            variables.append(variable)
+    rows = []
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        name = f"The constraint '{constraint.parent_component().name}'"
+        used, values, constant = line(name, constraint.body)
+        lower, upper = _bounds(name, constraint)
+        rows.append(Row(used, values, lower - constant, upper - constant))
+    lines = [line(name, expression) for name, expression in expressions]
+    dense = np.zeros((len(lines), len(variables) + 1))
+    for target, (used, values, constant) in zip(dense, lines, strict=True):
+        target[used], target[-1] = values, constant
+    for variable in variables:
+        if not (variable.is_integer() or variable.is_continuous()):
+            raise ModelError(f"The variable '{variable.name}' is neither integer nor continuous.")
+    bounds = np.array([_bounds("A variable", variable) for variable in variables]).reshape(-1, 2)
+    integer = np.array([variable.is_integer() for variable in variables], bool)
+    return Matrices(variables, bounds[:, 0], bounds[:, 1], integer, rows, dense)
+
+
+def _refuse_other_components(model: Any) -> None:
+    import pyomo.environ as pyo
+
+    if not model.is_constructed():
+        raise ModelError("The model is abstract. Call create_instance() first.")
+    for block in model.block_data_objects(active=True):
+        for component in block.component_objects(active=True, descend_into=False):
+            kind = component.ctype.__name__
+            if component.ctype in (pyo.SOSConstraint, pyo.LogicalConstraint) or kind in (
+                "Disjunction",
+                "Complementarity",
+            ):
+                raise ModelError(f"'{component.name}' is a {kind}. Transform it into linear constraints first.")
+
+
+def _linear(name: str, expression: Any) -> tuple[Sequence[Any], Floats, float]:
+    from pyomo.repn import generate_standard_repn
+
+    try:
+        form = generate_standard_repn(expression, quadratic=False)
+        numbers = np.array([*form.linear_coefs, form.constant], float)
+    except (ValueError, TypeError, AttributeError, ArithmeticError) as error:
+        raise ModelError(f"{name} cannot be evaluated: {error}") from error
+    if not form.is_linear():
+        raise ModelError(f"{name} is nonlinear. Only linear models can be solved.")
+    if not (np.abs(numbers) < INFINITE).all():
+        raise ModelError(f"{name} has a coefficient that is NaN, infinite or above {INFINITE:g}.")
+    return form.linear_vars, numbers[:-1], float(numbers[-1])
+
+
+def _bounds(name: str, component: Any) -> tuple[float, float]:
+    try:
+        lower, upper = component.lb, component.ub
+    except ValueError as error:
+        raise ModelError(f"{name} has an invalid bound: {error}") from error
+    lower = -math.inf if lower is None or lower <= -INFINITE else float(lower)
+    upper = math.inf if upper is None or upper >= INFINITE else float(upper)
+    if not (lower < INFINITE and upper > -INFINITE):
+        raise ModelError(f"{name} has a bound that is NaN or infinite on the wrong side.")
+    return lower, upper

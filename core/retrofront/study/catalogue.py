@@ -1,0 +1,106 @@
+"""Reads options and spaces, whose keys depend on their component type."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from retrofront.errors import DataError, suggestion
+from retrofront.kit.components import ComponentType
+from retrofront.kit.keys import Key
+from retrofront.kit.records import KEEP, Option, Space
+from retrofront.registry import Registry, blame
+from retrofront.study import keys
+from retrofront.study.fields import Fields, Where, matching, named, peek, shown
+
+
+def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) -> None:
+    if name is None:
+        return
+    if not name or set(name) & set("/=@"):
+        fields.fail(where.at("id"), "must be some text without /, = or @.")
+    elif name in taken:
+        fields.fail(where.at("id"), f"duplicate id: {shown(name)} is used twice.")
+    taken.add(name)
+
+
+class Catalogue:
+    """The options of a study, and the reader of the spaces that take them."""
+
+    def __init__(self, fields: Fields, registry: Registry, raw: Any, where: Where) -> None:
+        self._fields, self._registry = fields, registry
+        self._by_type: dict[str, dict[str, Option]] = {name: {} for name in registry.types}
+        self._allowed: dict[tuple[str, tuple[str, ...] | None], tuple[Option, ...]] = {}
+        self.options: list[Option] = []
+        taken: set[str] = set()
+        for row, here in fields.rows(raw, where):
+            if (kind := self._type(row, here)) is None:
+                continue
+            before = len(fields.mistakes)
+            values = fields.read(row, self._keys("option", keys.OPTION, kind.option_keys), here)
+            check_id(fields, values["id"], taken, here)
+            if named(values["id"] or "", [KEEP]):
+                fields.fail(here.at("id"), f"'{KEEP}' means no change, so no option can be called that.")
+            option = Option(values["id"] or "", values | {"type": kind.name}, kind.name)
+            self._check(kind, option, here, len(fields.mistakes) == before)
+            self.options.append(option)
+            self._by_type[kind.name][option.id] = option
+
+    def spaces(self, raw: Any, where: Where) -> tuple[Space, ...]:
+        fields, spaces = self._fields, list[Space]()
+        taken: set[str] = set()
+        rows = fields.rows(raw, where)
+        if raw is None or raw == []:
+            fields.fail(where, "is missing: list at least one space.")
+        for row, here in rows:
+            if (kind := self._type(row, here)) is None:
+                continue
+            before = len(fields.mistakes)
+            values = fields.read(row, self._keys("space", keys.SPACE, kind.space_keys), here)
+            check_id(fields, values["id"], taken, here)
+            options = self._options(kind.name, values["allow"], here.at("allow"))
+            if values["must_replace"] and not options and len(fields.mistakes) == before:
+                fields.fail(here.at("must_replace"), "is set, but no option is allowed in this space.")
+            if kind.single and any(other.type == kind.name for other in spaces):
+                fields.fail(here, f"a building can have only one space of type '{kind.name}'.")
+            spaces.append(Space(values["id"] or "", values | {"type": kind.name}, kind.name, options))
+            self._check(kind, spaces[-1], here, len(fields.mistakes) == before)
+        return tuple(spaces)
+
+    def _keys(self, section: str, core: tuple[Key, ...], own: tuple[Key, ...]) -> list[Key]:
+        return [*core, *self._registry.keys[section].values(), *own]
+
+    def _type(self, row: Mapping[str, Any], where: Where) -> ComponentType | None:
+        types, raw = self._registry.types, peek(row, "type")
+        if raw is None:
+            self._fields.fail(where.at("type"), f"is missing.{suggestion('', types)}")
+            return None
+        name = self._fields.value(raw, Key("type", kind="text", choices=tuple(types)), where.at("type"))
+        return types.get(name)
+
+    def _check(self, kind: ComponentType, record: Option | Space, where: Where, readable: bool) -> None:
+        if not readable:
+            return
+        try:
+            for plugin, call in self._registry.callers("retrofront_check_record"):
+                with blame(plugin, "retrofront_check_record"):
+                    call(record=record)
+        except DataError as error:
+            self._fields.fail(where, str(error))
+        try:
+            with blame(self._registry.owner(kind), f"the check of type '{kind.name}'"):
+                if kind.check is not None:
+                    kind.check(record)
+        except DataError as error:
+            self._fields.fail(where, str(error))
+
+    def _options(self, kind: str, allow: tuple[str, ...] | None, where: Where) -> tuple[Option, ...]:
+        if (kind, allow) in self._allowed:
+            return self._allowed[kind, allow]
+        offered = self._by_type[kind]
+        matches = {pattern: matching(pattern, offered) for pattern in allow or ()}
+        chosen = set(offered) if allow is None else {name for names in matches.values() for name in names}
+        options = tuple(option for name, option in offered.items() if name in chosen)
+        for pattern in (pattern for pattern, names in matches.items() if not names):
+            self._fields.fail(where, f"{shown(pattern)} matches no {kind} option.{suggestion(pattern, offered)}")
+        if all(matches.values()):
+            self._allowed[kind, allow] = options
+        return options

@@ -1,0 +1,207 @@
+"""Checks raw values against their keys, and collects every mistake instead of stopping at the first."""
+
+from __future__ import annotations
+
+import fnmatch
+import math
+import re
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from attrs import evolve, frozen
+
+from retrofront.errors import Mistake, StudyError, suggestion
+from retrofront.kit.keys import Key
+
+LARGEST = 1e15
+# By unit: what the number may have been meant as, and the factor that corrects it.
+_SLIPS = {
+    "m": (("millimetres", 1e-3), ("centimetres", 1e-2)),
+    "share": (("per cent", 1e-2),),
+    "W/m·K": (("mW/m·K", 1e-3),),
+    "W/m²·K": (("hundredths", 1e-2),),
+    "kg CO2e/kWh": (("grams", 1e-3),),
+}
+
+
+@frozen
+class Where:
+    """A file, and a place in it."""
+
+    file: str
+    place: str = ""
+
+    def at(self, key: str) -> Where:
+        return evolve(self, place=f"{self.place}.{key}" if self.place else key)
+
+    def item(self, label: object) -> Where:
+        return evolve(self, place=f"{self.place}[{str(label)[:60]}]")
+
+
+class Invalid(Exception):
+    """The cause of a mistake in one value."""
+
+
+def canonical(name: str) -> str:
+    """A name without its letter case and stray spaces."""
+    return re.sub(r"[\s_-]+", "_", name.strip().casefold())
+
+
+def named(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name that `name` means: itself, or the only one that differs by case and spacing alone."""
+    if isinstance(valid, Mapping) and name in valid:
+        return name
+    wanted = canonical(name)
+    alike = [each for each in valid if canonical(each) == wanted]
+    return name if name in alike else alike[0] if len(alike) == 1 else None
+
+
+def matching(pattern: str, names: Iterable[str]) -> list[str]:
+    """The names that a pattern with * and ? matches. Letter case counts only if some name matches with it."""
+    names, pattern = list(names), pattern.strip()
+    if pattern in names:
+        return [pattern]
+    exact = re.compile(fnmatch.translate(pattern))
+    loose = re.compile(exact.pattern, re.IGNORECASE)
+    return [name for name in names if exact.match(name)] or [name for name in names if loose.match(name)]
+
+
+class Fields:
+    """Reads tables of raw values. A value that is wrong is recorded, and read as None."""
+
+    def __init__(self) -> None:
+        self.mistakes: list[Mistake] = []
+        self.carriers: list[str] = []
+
+    def fail(self, where: Where, cause: str) -> None:
+        self.mistakes.append(Mistake(where.file, where.place, cause))
+
+    def finish(self) -> None:
+        if self.mistakes:
+            raise StudyError(self.mistakes)
+
+    def table(self, raw: Any, where: Where) -> Mapping[str, Any]:
+        if raw is not None and not isinstance(raw, Mapping):
+            self.fail(where, f"must be a table of keys and values, not {shown(raw)}.")
+        return raw if isinstance(raw, Mapping) else {}
+
+    def rows(self, raw: Any, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
+        """The tables of a list, each with its place: its id if it has one, or else its number."""
+        if raw is not None and not isinstance(raw, list):
+            self.fail(where, f"must be a list of tables, not {shown(raw)}.")
+        found = []
+        for number, row in enumerate(raw if isinstance(raw, list) else (), 1):
+            if isinstance(row, Mapping):
+                found.append((row, where.item(peek(row, "id") or f"#{number}")))
+            else:
+                self.table(row, where.item(f"#{number}"))
+        return found
+
+    def read(self, raw: Any, keys: Iterable[Key], where: Where, others: Iterable[str] = ()) -> dict[str, Any]:
+        """Every key's value or default. The keys named in `others` are passed on unchecked."""
+        known = {key.name: key for key in keys}
+        values: dict[str, Any] = dict.fromkeys(others) | {name: key.default for name, key in known.items()}
+        given = set()
+        for spelt, value in self.table(raw, where).items():
+            name = named(spelt, values)
+            if name is None:
+                self.fail(where.at(spelt[:60]), f"unknown key.{suggestion(spelt, values)}")
+            elif name in given:
+                self.fail(where.at(spelt), "is given twice.")
+            else:
+                given.add(name)
+                values[name] = self.value(value, known[name], where.at(name)) if name in known else value
+        for key in known.values():
+            if key.required and key.name not in given:
+                about = ", ".join(piece for piece in (key.meaning, key.unit) if piece)
+                self.fail(where.at(key.name), f"is missing{f' ({about})' if about else ''}.")
+        return values
+
+    def value(self, raw: Any, key: Key, where: Where) -> Any:
+        try:
+            return self.read(raw, key.keys, where) if key.kind == "table" else self._convert(raw, key)
+        except Invalid as error:
+            self.fail(where, str(error))
+            return None
+
+    def _convert(self, raw: Any, key: Key) -> Any:
+        match key.kind:
+            case "number" | "whole":
+                return _number(raw, key)
+            case "flag":
+                if not isinstance(raw, bool):
+                    raise Invalid(f"must be true or false, not {shown(raw)}.")
+                return raw
+            case "text":
+                return _text(raw, key.choices)
+            case "carrier":
+                name = named(_text(raw, ()), self.carriers)
+                if name is None:
+                    raise Invalid(f"{shown(raw)} is not in [carriers].{suggestion(raw, self.carriers)}")
+                return name
+            case "texts":
+                return tuple(_text(each, key.choices) for each in _list([raw] if isinstance(raw, str) else raw))
+            case "numbers":
+                return tuple(_number(each, key) for each in _list(raw, key.lengths))
+            case _:
+                pairs = [_list(pair, (2,)) for pair in _list(raw)]
+                return tuple((_number(x, Key(key.name)), _number(y, key)) for x, y in pairs)
+
+
+def peek(raw: Mapping[str, Any], name: str) -> Any:
+    """A raw value, whatever the letter case of its key."""
+    return raw[name] if name in raw else raw.get(named(name, raw) or name)
+
+
+def shown(raw: Any) -> str:
+    if isinstance(raw, Mapping | list):
+        return "a table" if isinstance(raw, Mapping) else "a list"
+    return f"'{raw[:60]}'" if isinstance(raw, str) else str(raw).lower()[:60]
+
+
+def _list(raw: Any, lengths: tuple[int, ...] = ()) -> list[Any]:
+    if not isinstance(raw, list | tuple):
+        raise Invalid(f"must be a list in [ ], not {shown(raw)}.")
+    if lengths and len(raw) not in lengths:
+        raise Invalid(f"must have {' or '.join(f'{n:,}' for n in lengths)} values, not {len(raw):,}.")
+    return list(raw)
+
+
+def _text(raw: Any, choices: tuple[str, ...]) -> str:
+    if not isinstance(raw, str):
+        raise Invalid(f"must be text in quotes, not {shown(raw)}.")
+    name = named(raw, choices) if choices else raw.strip()
+    if name is None:
+        raise Invalid(f"unknown value {shown(raw)}.{suggestion(raw, choices)}")
+    return name
+
+
+def _number(raw: Any, key: Key) -> float:
+    if isinstance(raw, bool) or not isinstance(raw, int | float):
+        raise Invalid(f"must be a number{' without quotes' * isinstance(raw, str)}, not {shown(raw)}.")
+    if isinstance(raw, float) and not math.isfinite(raw):
+        raise Invalid(f"must be a finite number, not {'NaN' if math.isnan(raw) else raw}.")
+    if abs(raw) > LARGEST:
+        raise Invalid(f"is too large: the limit is {LARGEST:g}.")
+    if not _plausible(raw, key):
+        slips = [(name, raw * f) for name, f in _SLIPS.get(key.unit, ()) if raw > 0 and _plausible(raw * f, key)]
+        hint = f" If you meant {slips[0][0]}, write {slips[0][1]:g}." if slips else ""
+        raise Invalid(f"{raw:g} is {'negative and ' * (raw < 0)}not plausible: it must be {span(key)}.{hint}")
+    if key.kind == "whole" and raw != int(raw):
+        raise Invalid(f"must be a whole number, not {raw:g}.")
+    return int(raw) if key.kind == "whole" else float(raw)
+
+
+def _plausible(number: float, key: Key) -> bool:
+    return not (
+        (key.low is not None and number < key.low)
+        or (key.above is not None and number <= key.above)
+        or (key.high is not None and number > key.high)
+    )
+
+
+def span(key: Key) -> str:
+    """A key's range in words."""
+    ends = (("at least", key.low), ("above", key.above), ("at most", key.high))
+    words = " and ".join(f"{word} {end:,.10g}" for word, end in ends if end is not None)
+    return f"{words} {key.unit}".strip() if words and key.unit != "share" else words

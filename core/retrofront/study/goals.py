@@ -1,0 +1,79 @@
+"""Reads what a study asks for: its objectives, grid and limits."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+from retrofront.errors import suggestion
+from retrofront.kit.keys import Key
+from retrofront.study import keys
+from retrofront.study.fields import Fields, Where, named, shown
+from retrofront.study.model import COMPLETE, Grid, Limit
+
+_LEVELS = Key("grid", kind="whole", low=1, high=keys.MOST_CELLS)
+
+
+def read_objective(fields: Fields, spelt: str, valid: Iterable[str], where: Where) -> str | None:
+    valid = list(valid)
+    name = named(spelt, valid)
+    if name is None:
+        fields.fail(where, f"unknown objective {shown(spelt)}.{suggestion(spelt, valid)}")
+    return name
+
+
+def read_objectives(fields: Fields, raw: Any, valid: Iterable[str], where: Where) -> tuple[str, ...]:
+    spelt = fields.value(raw, Key("objectives", kind="texts"), where)
+    if spelt is not None and not 1 <= len(spelt) <= keys.MOST_OBJECTIVES:
+        fields.fail(where, f"needs from 1 to {keys.MOST_OBJECTIVES} names, not {len(spelt)}.")
+        return ()
+    names = [read_objective(fields, each, valid, where) or each for each in spelt or ()]
+    for name in {name for name in names if names.count(name) > 1}:
+        fields.fail(where, f"'{name}' is listed twice.")
+    return tuple(names)
+
+
+def read_grid(fields: Fields, raw: Any, where: Where) -> Grid:
+    if isinstance(raw, str):
+        if named(raw, [COMPLETE]) is None:
+            fields.fail(where, f"must be a number, a list of numbers or 'complete', not {shown(raw)}.")
+        return COMPLETE
+    levels = raw if isinstance(raw, list | tuple) else [raw]
+    return tuple(fields.value(level, _LEVELS, where) or 1 for level in levels)
+
+
+def grid_levels(fields: Fields, grid: Grid, objectives: int, where: Where) -> Grid:
+    """One number of levels for each constrained objective."""
+    if grid == COMPLETE or objectives < 1:
+        return grid
+    if len(grid) == 1:
+        grid = grid * (objectives - 1)
+    elif len(grid) == objectives:  # the optimised objective has no levels
+        grid = grid[1:]
+    if len(grid) != objectives - 1:
+        fields.fail(where, f"needs one number, or one for each of the {objectives - 1} constrained objectives.")
+    elif math.prod(grid) > keys.MOST_CELLS:
+        fields.fail(
+            where,
+            f"has {math.prod(grid):,} cells, and the limit is {keys.MOST_CELLS:,}. Use fewer levels, or 'complete'.",
+        )
+    return grid
+
+
+def read_limits(fields: Fields, raw: Any, valid: Iterable[str], where: Where) -> tuple[Limit, ...]:
+    limits = []
+    for spelt, bounds in fields.table(raw, where).items():
+        here = where.at(spelt)
+        name = read_objective(fields, spelt, valid, here)
+        if isinstance(bounds, int | float):
+            fields.fail(here, f"say which side the limit is on: {{ max = {bounds} }} or {{ min = {bounds} }}.")
+            continue
+        before = len(fields.mistakes)
+        values = fields.read(bounds, keys.LIMIT, here)
+        if name is None or len(fields.mistakes) > before:
+            continue
+        if values["min"] is None and values["max"] is None:
+            fields.fail(here, "needs min, max or both.")
+        elif None not in (values["min"], values["max"]) and values["min"] > values["max"]:
+            fields.fail(here, "min is above max.")
+        limits.append(Limit(name, **values))
+    return tuple(limits)

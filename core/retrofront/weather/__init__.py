@@ -1,0 +1,1 @@
+"""Hourly weather: readers, the monthly climate and the sun."""

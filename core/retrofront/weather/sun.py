@@ -1,0 +1,31 @@
+"""Where the sun stands in each hour of a year, from pvlib."""
+
+import functools
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Floats
+
+HOURS = 8760
+_YEAR = 2001  # typical years have no date of their own, so one common year serves for all
+
+
+@frozen(eq=False)
+class Sun:
+    zenith: Floats  # degrees, with refraction
+    azimuth: Floats  # degrees east of north
+    outside: Floats  # W/m² above the atmosphere, normal to the beam
+
+
+@functools.lru_cache(maxsize=64)
+def sun_path(latitude: float, longitude: float, utc_offset: float) -> Sun:
+    """The sun at the middle of each hour of a clock that is `utc_offset` hours ahead of UTC."""
+    import pandas as pd
+    from pvlib import irradiance, solarposition
+
+    hours = np.arange(HOURS) + 0.5
+    times = pd.Timestamp(_YEAR, 1, 1, tz="UTC") + pd.to_timedelta(hours - utc_offset, unit="h")
+    position = solarposition.get_solarposition(times, latitude, longitude)
+    outside = irradiance.get_extra_radiation(hours // 24 + 1)
+    return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy(), np.asarray(outside))

@@ -1,0 +1,1 @@
+"""The built-in component types, and the models that simulate them."""

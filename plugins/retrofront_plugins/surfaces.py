@@ -1,0 +1,18 @@
+"""Surfaces in the sun. Those that face the same way share one quantity, named after their orientation."""
+
+from retrofront import Key, Space
+
+AREA = Key("area", "m²", "", required=True, above=0, high=1e6)
+AZIMUTH = Key("azimuth", "°", "the way it faces: 0 north, 90 east", required=True, low=-360, high=720)
+TILT = Key("tilt", "°", "0 faces up, 90 is upright", required=True, low=0, high=180)
+
+
+def surface_name(kind: str, space: Space) -> str:
+    tilt = space["tilt"]
+    return f"{kind}:{space['azimuth'] % 360 if tilt else 0.0}:{tilt}"
+
+
+def orientation(name: str) -> tuple[float, float]:
+    """The azimuth and tilt in a name made by `surface_name`."""
+    _, azimuth, tilt = name.split(":")
+    return float(azimuth), float(tilt)

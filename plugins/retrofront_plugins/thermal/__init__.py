@@ -1,0 +1,1 @@
+"""The hourly 5R1C model of ISO 13790."""

@@ -1,0 +1,45 @@
+"""Ventilation, and the air that leaks in beside it."""
+
+from retrofront import Building, ComponentType, Key, Part, Quantities, Section, hookimpl
+from retrofront_plugins.carriers import ELECTRICITY_KEY, electricity_use
+
+_AIR = 1200 / 3600  # Wh/m³·K
+_KEYS = (
+    Key("q", "share", "of the airflow's heat that is lost: 1 without recovery", required=True, low=0, high=1),
+    ELECTRICITY_KEY,
+)
+
+
+@hookimpl
+def retrofront_keys() -> dict[Section, list[Key]]:
+    return {
+        "building": [
+            Key("volume", "m³", "heated air volume", required=True, above=0, high=1e7),
+            Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5),
+            Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10),
+        ]
+    }
+
+
+@hookimpl
+def retrofront_component_types() -> list[ComponentType]:
+    return [ComponentType("ventilation", _KEYS, _KEYS, _system, single=True, meaning="the ventilation system")]
+
+
+@hookimpl
+def retrofront_building_quantities(building: Building) -> Quantities:
+    if building.serves:
+        return {}
+    has_system = any(space.type == "ventilation" for space in building.spaces)
+    leaks = _AIR * building["volume"] * building["infiltration"]
+    return {"h_ventilation": leaks + (0.0 if has_system else _airflow_loss(building))}
+
+
+def _airflow_loss(building: Building) -> float:
+    """W/K without heat recovery."""
+    return float(_AIR * 3.6 * building["airflow"] * building["floor_area"])
+
+
+def _system(part: Part) -> Quantities:
+    loss = _airflow_loss(part.building) * part["q"]
+    return {"h_ventilation": loss, **electricity_use("building_electricity", part["electricity"])}

@@ -1,0 +1,64 @@
+"""Fronts by brute force: every plan is evaluated, and compared with the others by plain loops."""
+
+import numpy as np
+
+from retrofront.plans.appraisal import Appraisal, decisions_of
+from retrofront.plans.formulas import Formulas
+
+
+class Everything:
+    """Every plan of a study. No search code takes part."""
+
+    def __init__(self, study):
+        self.study = study
+        self.decisions = [d for member in study.members for d in decisions_of(study, member)]
+        axes = [np.arange(int(d.space["must_replace"]), d.size) for d in self.decisions]
+        self.rows = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
+        self.plans = {m.id: self.rows[:, [d.member is m for d in self.decisions]] for m in study.members}
+        self._formulas, self._appraisals = Formulas(study), {}
+
+    def values(self, name, member=None):
+        if name not in self._appraisals:
+            self._appraisals[name] = Appraisal.of(self.study, {name: self._formulas.of(name)}, self.plans)
+        return self._appraisals[name].values(name, member)
+
+    def options(self, member, space):
+        """The id of the option in that space, for each plan."""
+        at = next(i for i, d in enumerate(self.decisions) if (d.member.id, d.space.id) == (member, space))
+        ids = np.array([self.decisions[at].meaning(choice)[0] for choice in range(self.decisions[at].size)])
+        return ids[self.rows[:, at]]
+
+    def ranks(self, names):
+        return ranks(self.study, names, np.column_stack([self.values(name) for name in names]))
+
+    def front(self, names, feasible=slice(None)):
+        return brute_front(self.ranks(names)[feasible])
+
+
+def ranks(study, names, values):
+    signs = [1 if study.registry.objectives[name.split(":")[-1]].sense == "min" else -1 for name in names]
+    return np.nan_to_num(np.array(values, float).reshape(-1, len(names)) * signs, nan=1e300)
+
+
+def found(study, result):
+    names = [column.name for column in result.objectives]
+    return ranks(study, names, [[plan.values[name] for name in names] for plan in result.plans])
+
+
+def brute_front(points):
+    rest, front = points[np.lexsort(points.T[::-1])], []
+    while len(rest):
+        front.append(rest[0])
+        rest = rest[~(rest >= rest[0]).all(axis=1)]
+    return np.array(front).reshape(-1, points.shape[1])
+
+
+def assert_on_front(points, front, tolerance=1e-9):
+    for point in points:
+        assert np.isclose(front, point, rtol=tolerance, atol=1e-6).all(axis=1).any(), f"{point} is not on the front"
+
+
+def assert_same_front(points, front, tolerance=1e-9):
+    assert len(points) == len(front)
+    assert_on_front(points, front, tolerance)
+    assert_on_front(front, points, tolerance)
