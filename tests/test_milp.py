@@ -33,9 +33,7 @@ def test_each_solve_is_the_best_plan_of_the_linearised_model(tmp_path, seed, nam
     study = studies.load(tmp_path, studies.small(seed, heating=2))
     task, fits = linearised(study, names)
     plans = Everything(study).rows
-    terms = {
-        t: fits[t].planes(task.problem.responder(t).inputs[0](plans)) for g in task.gauges for t in g.figures.weights
-    }
+    terms = {t: fits[t].planes(fits[t].totals[0](plans)) for g in task.gauges for t in g.figures.weights}
     values = np.column_stack([aim.ranked(gauge.values(plans, terms)) for aim, gauge in task.goals])
     rng, span = np.random.default_rng(seed), np.ptp(values, axis=0)
     with PlanOracle(task, fits, study.registry.solver(solver), retrofront.Effort()) as oracle:
@@ -66,5 +64,5 @@ def test_the_planes_hold_their_tolerance_on_other_plans(tmp_path, tolerance):
     study = studies.load(tmp_path, studies.small(3, wall=8, window=6) | {"linearisation": {"tolerance": tolerance}})
     task, fits = linearised(study, ["space_heating", "investment"])
     (term,), everything = task.goals[0][1].figures.weights, Everything(study)
-    inputs = task.problem.responder(term).inputs[0](everything.rows)
+    inputs = fits[term].totals[0](everything.rows)
     assert relative_errors(fits[term].planes, inputs, everything.values("space_heating")).max() <= tolerance

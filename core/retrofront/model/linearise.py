@@ -9,13 +9,14 @@ from attrs import frozen
 from retrofront.arrays import Floats, Ints
 from retrofront.model import samples
 from retrofront.model.planes import Planes, fit_adaptively, relative_errors
-from retrofront.plans.sums import Additive, Term
+from retrofront.plans.sums import Additive, Term, side_by_side
 from retrofront.plans.task import Task
 
 _SAMPLES = 600  # of each kind: scattered, and near the front
-_ROUNDS = 4
+_ROUNDS = 5
 _CLIMBS = 3
-_MARGIN = 0.8  # fit tighter than asked, since unseen plans fare a little worse
+_FLAGS = 4
+_MARGIN = 0.72  # fit tighter than asked, since unseen plans fare a little worse
 
 
 @frozen(eq=False)
@@ -24,6 +25,7 @@ class Fit:
 
     planes: Planes
     inputs: tuple[str, ...]
+    totals: tuple[Additive, ...]  # those inputs in each period
     worst_error: float
     mean_error: float
     tested_on: int
@@ -50,17 +52,21 @@ class Linearisation:
 
     def _fit(self, sampler: "_Sampler") -> Fit:
         """Fit, test on fresh plans, and fit again with those until the test is passed."""
-        tolerance = self._settings["tolerance"]
+        tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
         inputs, values = sampler.simulate(sampler.draw())
-        for round_number in range(1, _ROUNDS + 1):
-            planes = fit_adaptively(inputs, values, tolerance * _MARGIN**round_number, self._settings["max_planes"])
-            out_of_reach = relative_errors(planes, inputs, values).max() > tolerance
+        width = min(len(sampler.responder.names) + 1, inputs.shape[1])
+        planes, fits = None, []
+        for _ in range(_ROUNDS):
+            planes = fit_adaptively(inputs[:, :width], values, tolerance * _MARGIN, most, planes)
+            fitted = relative_errors(planes, inputs, values).max()
             unseen, truth = sampler.test_set(planes)
             errors = relative_errors(planes, unseen, truth)
-            if errors.max() <= tolerance or out_of_reach:
+            fits.append(sampler.fit(planes, errors))
+            if errors.max() <= tolerance * (1 + _MARGIN) / 2 or fitted > 3 * tolerance:
                 break
+            width = inputs.shape[1] if fitted > tolerance else width
             inputs, values = np.concatenate([inputs, unseen]), np.concatenate([values, truth])
-        return Fit(planes, sampler.responder.names, float(errors.max()), float(errors.mean()), len(errors))
+        return min(fits, key=lambda fit: fit.worst_error)
 
     def summary(self) -> dict[str, Any]:
         """For the result: every fit, and the totals over them."""
@@ -87,11 +93,29 @@ class Linearisation:
 
 
 class _Sampler:
-    """Draws plans for one response, and simulates them."""
+    """Draws plans for one response, and simulates them.
+
+    A response is not quite convex in its inputs, so planes alone stall at some error. The planes therefore
+    also see whether each of the most influential spaces is changed, which lets each such case have its own.
+    """
 
     def __init__(self, task: Task, term: Term, rough: Additive, rng: np.random.Generator) -> None:
         self._task, self._name, self._rough, self._rng = task, term.name, rough, rng
-        self.responder = task.problem.responder(term)
+        self.responder = responder = task.problem.responder(term)
+        final = responder.inputs[-1]
+        inputs = final(samples.scattered_plans(task, 100, rng))
+        slopes = samples.slopes(inputs, responder(inputs, [term.name])[:, 0])
+        effects = {space: float(np.abs((table - table[0]) @ slopes).mean()) for space, table in final.tables.items()}
+        self._flagged = sorted(effects, key=lambda space: -effects[space])[:_FLAGS]
+        self._totals = [
+            side_by_side([totals, *(_changed(totals, s) for s in self._flagged)]) for totals in responder.inputs
+        ]
+
+    def fit(self, planes: Planes, errors: Floats) -> Fit:
+        width, decisions = planes.coefficients.shape[1] - 1, self._task.problem.decisions
+        names = (*self.responder.names, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
+        totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
+        return Fit(planes, names[:width], totals, float(errors.max()), float(errors.mean()), len(errors))
 
     def draw(self) -> Ints:
         task, rng = self._task, self._rng
@@ -101,12 +125,12 @@ class _Sampler:
 
     def simulate(self, plans: Ints) -> tuple[Floats, Floats]:
         """Half of the plans as they end up, and the others as they stand in an earlier period."""
-        *earlier, last = self.responder.inputs
+        *earlier, last = self._totals
         inputs = last(plans)
         for period, totals in enumerate(earlier):
             rows = slice(2 * period, None, 2 * len(earlier))
             inputs[rows] = totals(plans[rows])
-        return inputs, self.responder(inputs, [self._name])[:, 0]
+        return inputs, self.responder(inputs[:, : len(self.responder.names)], [self._name])[:, 0]
 
     def test_set(self, planes: Planes) -> tuple[Floats, Floats]:
         """Fresh plans, and variants of those that the planes fit worst, since the worst errors hide in corners."""
@@ -114,8 +138,13 @@ class _Sampler:
         inputs, values = self.simulate(plans)
         spaces = np.array(list(self.responder.inputs[-1].tables))
         for _ in range(_CLIMBS if len(spaces) else 0):
-            worst = plans[np.argsort(relative_errors(planes, inputs, values))[-12:]]
-            variants = samples.varied_plans(self._task, np.repeat(worst, 20, axis=0), spaces, self._rng)
+            worst = plans[np.unique(relative_errors(planes, inputs, values).round(12), return_index=True)[1][-40:]]
+            variants = samples.varied_plans(self._task, np.repeat(worst, 10, axis=0), spaces, self._rng)
             more, truth = self.simulate(variants)
             plans, inputs, values = np.vstack([plans, variants]), np.vstack([inputs, more]), np.append(values, truth)
         return inputs, values
+
+
+def _changed(totals: Additive, space: int) -> Additive:
+    table = totals.tables.get(space)
+    return Additive(np.zeros(1), {} if table is None else {space: 1.0 * (table != table[0]).any(axis=1)[:, None]})

@@ -28,7 +28,7 @@ class Milp:
         model.flag = pyo.VarList(domain=pyo.Binary)
         for name in ("totals", "planes", "switches", "shares"):
             model.add_component(name, pyo.ConstraintList())
-        self._inputs: dict[tuple[int, int], list[Any]] = {}
+        self._inputs: dict[tuple[Any, ...], Any] = {}
         self._shares: dict[tuple[Term, int], list[tuple[int, Any]]] = {}
         self._wanted_high, self._wanted_low = _pulls(task)
         terms = dict.fromkeys(term for gauge in task.gauges for term in gauge.figures.weights)
@@ -58,28 +58,29 @@ class Milp:
                     terms.append(MonomialTermExpression((value, self.model.choose[space, choice])))
         return LinearExpression(terms)
 
-    def _define_inputs(self, term: Term) -> list[Any]:
-        """A simulation's inputs in a period, each as an expression in one variable."""
-        responder = self._task.problem.responder(term)
-        key, totals = (id(responder), term.period), responder.inputs[term.period]
-        if key not in self._inputs:
-            self._inputs[key] = []
-            for column, (low, high) in enumerate(np.transpose(totals.extremes(self._task.domains)).tolist()):
-                self._inputs[key].append(low + (high - low) * self.model.level.add() if high > low else low)
+    def _define_inputs(self, totals: Additive) -> list[Any]:
+        """The inputs of some planes, each as an expression in one variable. Equal inputs share theirs."""
+        inputs = []
+        for column, (low, high) in enumerate(np.transpose(totals.extremes(self._task.domains)).tolist()):
+            tables = ((space, table[:, column]) for space, table in totals.tables.items())
+            key = (low, *((space, values.tobytes()) for space, values in tables if values.any()))
+            if key not in self._inputs:
+                self._inputs[key] = low + (high - low) * self.model.level.add() if high > low else low
                 if high > low:
-                    self.model.totals.add(self._inputs[key][-1] == self._sum(totals, column))
-        return self._inputs[key]
+                    self.model.totals.add(self._inputs[key] == self._sum(totals, column))
+            inputs.append(self._inputs[key])
+        return inputs
 
     def _define_response(self, term: Term) -> tuple[float, float, Any]:
         """The response as low + span · level."""
         model, planes = self.model, self._fits[term].planes
         slopes, offsets = planes.coefficients[:, :-1], planes.coefficients[:, -1]
-        totals = self._task.problem.responder(term).inputs[term.period]
+        totals = self._fits[term].totals[term.period]
         lows, highs = (ends + offsets for ends in totals.mixed(slopes.T).extremes(self._task.domains))
         low, high = float(lows.max()), float(highs.max())
         if high - low <= 1e-9 * abs(high):
             return planes.sign * low, 0.0, 0.0
-        level, inputs = model.level.add(), self._define_inputs(term)
+        level, inputs = model.level.add(), self._define_inputs(totals)
         height = low + (high - low) * level
         reachable = np.flatnonzero(highs >= low).tolist()
         heights = [sum(map(lambda a, x: a * x, slopes[k].tolist(), inputs), float(offsets[k])) for k in reachable]

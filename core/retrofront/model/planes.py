@@ -6,7 +6,7 @@ from attrs import frozen
 from retrofront.arrays import Floats
 
 _FLOOR = 0.02  # of the largest value: below it, errors count as if the value were this large
-_REFITS = 6
+_STEPS = 3
 _PATIENCE = 5
 
 
@@ -18,7 +18,7 @@ class Planes:
     sign: int = 1
 
     def __call__(self, inputs: Floats) -> Floats:
-        heights = inputs @ self.coefficients[:, :-1].T + self.coefficients[:, -1]
+        heights = inputs[:, : self.coefficients.shape[1] - 1] @ self.coefficients[:, :-1].T + self.coefficients[:, -1]
         return np.asarray(self.sign * heights.max(axis=1))
 
 
@@ -30,47 +30,79 @@ def relative_errors(planes: Planes, inputs: Floats, values: Floats) -> Floats:
     return np.abs(planes(inputs) - values) / error_scale(values)
 
 
-def fit_adaptively(inputs: Floats, values: Floats, tolerance: float, most: int) -> Planes:
+def fit_adaptively(inputs: Floats, values: Floats, tolerance: float, most: int, start: Planes | None = None) -> Planes:
     """Add planes where the relative error is worst, until it is within `tolerance` or stops falling."""
+    if start is not None:
+        return Planes(_grow(inputs, start.sign * values, tolerance, most, start.coefficients)[0], start.sign)
     best, error = _grow(inputs, values, tolerance, most)
-    if error > tolerance:
+    if error > 3 * tolerance:
         concave, concave_error = _grow(inputs, -values, tolerance, most)
         if concave_error < 0.7 * error:
             return Planes(concave, -1)
     return Planes(best)
 
 
-def _grow(inputs: Floats, values: Floats, tolerance: float, most: int) -> tuple[Floats, float]:
+def _grow(
+    inputs: Floats, values: Floats, tolerance: float, most: int, start: Floats | None = None
+) -> tuple[Floats, float]:
     design, restore = _standardised(inputs)
     scale = error_scale(values)
     rows, targets = design / scale[:, None], values / scale
-    emphasis = np.ones(len(values))
-    planes = _least_squares(rows, targets, emphasis)[None]
-    best, best_error, stale = planes, np.inf, 0
+    outer = (rows[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)
+    wanted = values[None] if start is None else start[:, :-1] @ inputs[:, : start.shape[1] - 1].T + start[:, -1:]
+    planes = _steps(outer, rows, np.ones(wanted.shape), wanted / scale, 1e-14)
+    best, best_error, stale, allowed = planes, np.inf, 0, 0.8 * tolerance
     while True:
-        stale += 1
-        for _ in range(_REFITS):
-            heights = planes @ rows.T
-            errors = heights.max(axis=0) - targets
-            worst = float(np.abs(errors).max())
+        for _ in range(_STEPS):
+            errors = planes @ rows.T - targets
+            owner, fitted = errors.argmax(axis=0), errors.max(axis=0)
+            worst = float(np.abs(fitted).max())
             if worst < best_error:
-                best, best_error, stale = planes, worst, stale * (worst > 0.97 * best_error)
+                best, best_error, stale = planes[np.unique(owner)], worst, stale * (worst > 0.97 * best_error)
             if worst <= tolerance:
                 return best @ restore, worst
-            # Lawson's reweighting turns least squares towards the smallest worst error.
-            emphasis = 0.05 + 0.95 * _unit_mean(emphasis * (np.abs(errors) / worst + 0.05))
-            owner = heights.argmax(axis=0)
-            groups = [(plane, np.flatnonzero(owner == k)) for k, plane in enumerate(planes)]
-            planes = np.array([_refit(p, rows[g], targets[g], emphasis[g]) for p, g in groups if len(g)])
-        if len(planes) >= most or stale >= _PATIENCE:
+            planes = planes + _newton(outer, rows, errors, 1.0 * (owner == np.arange(len(planes))[:, None]), allowed)
+        stale += 1
+        if len(planes) >= most or stale > _PATIENCE:
             return best @ restore, best_error
-        heights = planes @ rows.T
-        errors = heights.max(axis=0) - targets
-        at = int(np.argmin(errors) if stale % 2 == 0 else np.argmax(np.abs(errors)))
-        distance = ((design - design[at]) ** 2).sum(axis=1) + 16 * ((values - values[at]) / values.std()) ** 2
-        near = np.argsort(distance)[: max(6 * design.shape[1], len(values) // 40)]
-        tangent = _refit(planes[heights[:, at].argmax()], rows[near], targets[near], np.ones(len(near)))
-        planes = np.vstack([planes, tangent])
+        # A new plane starts as a local fit around a sample that the planes fall far below.
+        at = int(np.argsort(fitted)[(stale - 1) * 2 % len(fitted)])
+        distance = ((design - design[at]) ** 2).sum(axis=1) + 100 * (rows[at, -1] * (values - values[at])) ** 2
+        near = distance <= np.quantile(distance, max(0.03, 1 / (4 * len(planes) + 4)))
+        tangent = planes[owner[at]] + _steps(outer, rows, near[None] * 1.0, -errors[None, owner[at]], 1e-5)
+        owned = 5.0 * (np.arange(len(rows)) == at)[None]
+        for _ in range(2 * _STEPS):
+            tangent = tangent + _newton(outer, rows, tangent @ rows.T - targets, owned, allowed)
+        planes = np.vstack([planes[np.unique(owner)], tangent])
+
+
+def _newton(outer: Floats, rows: Floats, errors: Floats, owned: Floats, allowed: float) -> Floats:
+    """A step for each plane that lowers the squares of its errors beyond `allowed`.
+
+    A plane answers for falling below the samples that it owns, and for rising above any sample.
+    """
+
+    def pulls(errors: Floats) -> tuple[Floats, Floats]:
+        beyond = errors - np.clip(errors, -allowed, allowed)
+        return beyond, np.where(beyond > 0, 1.0, owned * (beyond < 0))
+
+    def loss(errors: Floats) -> Floats:
+        beyond, weights = pulls(errors)
+        return np.asarray((weights * beyond * beyond).sum(axis=1))
+
+    beyond, weights = pulls(errors)
+    holding = 1e-3 * (errors > -3 * allowed) + 1e-9
+    step = _steps(outer, rows, weights + holding, -beyond * weights / (weights + holding), 1e-7)
+    change, lengths = step @ rows.T, np.array([0.0, 0.05, 0.3, 1.0])
+    return np.asarray(step * lengths[np.argmin([loss(errors + length * change) for length in lengths], axis=0), None])
+
+
+def _steps(outer: Floats, rows: Floats, weights: Floats, wanted: Floats, damping: float) -> Floats:
+    """Weighted least squares for each row of `weights`. Damping holds the directions that no sample shows."""
+    size = rows.shape[1]
+    normal = (weights @ outer).reshape(-1, size, size)
+    normal += damping * normal[:, -1:, -1:] * np.eye(size)
+    return np.asarray(np.linalg.solve(normal, ((weights * wanted) @ rows)[:, :, None])[:, :, 0])
 
 
 def _standardised(inputs: Floats) -> tuple[Floats, Floats]:
@@ -81,19 +113,3 @@ def _standardised(inputs: Floats) -> tuple[Floats, Floats]:
     restore[np.arange(len(varying)), varying] = 1 / spread[varying]
     restore[:, -1] = [*(-mean[varying] / spread[varying]), 1]
     return np.column_stack([inputs, np.ones(len(inputs))]) @ restore.T, restore
-
-
-def _refit(plane: Floats, rows: Floats, targets: Floats, emphasis: Floats) -> Floats:
-    """Directions that the samples do not show stay as they were."""
-    return plane + _least_squares(rows, targets - rows @ plane, emphasis, damping=1e-5)
-
-
-def _least_squares(rows: Floats, targets: Floats, emphasis: Floats, damping: float = 1e-13) -> Floats:
-    weighted = rows.T * emphasis
-    normal = weighted @ rows
-    normal.flat[:: len(normal) + 1] += damping * normal[-1, -1]
-    return np.asarray(np.linalg.solve(normal, weighted @ targets), float)
-
-
-def _unit_mean(weights: Floats) -> Floats:
-    return weights / float(weights.mean())

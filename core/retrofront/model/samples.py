@@ -56,8 +56,8 @@ def additive_goals(task: Task, plans: Ints) -> Additive:
             used = np.flatnonzero(weight(plans)[:, column])
             if len(used):
                 totals = problem.switch(term) if term.any else problem.responder(term).inputs[term.period]
-                slopes = _slopes(totals(plans[used]), terms[term][used])
-                pieces.append(totals.mixed(np.outer(slopes, weight(plans).mean(axis=0))))
+                rates = slopes(totals(plans[used]), terms[term][used])
+                pieces.append(totals.mixed(np.outer(rates, weight(plans).mean(axis=0))))
                 pieces.append(weight.mixed(np.eye(len(task.goals)) * terms[term][used].mean()))
         for piece in pieces:
             for space, table in piece.tables.items():
@@ -76,7 +76,7 @@ def front_plans(task: Task, rough: Additive, count: int, rng: np.random.Generato
     return best_plans(costs, task.domains)
 
 
-def _slopes(inputs: Floats, values: Floats) -> Floats:
+def slopes(inputs: Floats, values: Floats) -> Floats:
     return np.asarray(
         np.linalg.lstsq(inputs - inputs.mean(axis=0), values - values.mean(), rcond=1e-9)[0].astype(float)
     )
