@@ -27,7 +27,7 @@ def linearised(study, names):
     return task, fits
 
 
-@pytest.mark.parametrize("solver", ["glpk"])
+@pytest.mark.parametrize("solver", ["glpk", "highs"])
 @pytest.mark.parametrize(("seed", "names"), list(enumerate(SETS)), ids=str)
 def test_each_solve_is_the_best_plan_of_the_linearised_model(tmp_path, seed, names, solver):
     study = studies.load(tmp_path, studies.small(seed, heating=2))
@@ -36,7 +36,7 @@ def test_each_solve_is_the_best_plan_of_the_linearised_model(tmp_path, seed, nam
     terms = {t: fits[t].planes(fits[t].totals[0](plans)) for g in task.gauges for t in g.figures.weights}
     values = np.column_stack([aim.ranked(gauge.values(plans, terms)) for aim, gauge in task.goals])
     rng, span = np.random.default_rng(seed), np.ptp(values, axis=0)
-    with PlanOracle(task, fits, study.registry.solver(solver), retrofront.Effort()) as oracle:
+    with PlanOracle(task, fits, study.registry.solver(solver), retrofront.Effort) as oracle:
         for objective in list(range(len(names))) * 3:
             bounds = values.min(axis=0) + span * rng.uniform(0, 0.8, len(names))
             bounds[objective] = np.inf

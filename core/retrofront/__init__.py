@@ -5,9 +5,18 @@ The names exported here are the public interface. Everything in submodules may c
 
 from importlib.metadata import version
 
-from retrofront.api import evaluate, load, solve
+from retrofront.api import evaluate, export_lp, load, pareto_front, solve
 from retrofront.arrays import Floats, compiled
-from retrofront.errors import DataError, InfeasibleError, ModelError, PluginError, RetrofrontError, StudyError
+from retrofront.errors import (
+    DataError,
+    InfeasibleError,
+    Interrupted,
+    ModelError,
+    PluginError,
+    RetrofrontError,
+    StudyError,
+)
+from retrofront.front.general import Front, FrontPoint
 from retrofront.hookspecs import hookimpl
 from retrofront.kit.components import Amount, ComponentType, IfAny, PerUnit, Quantities
 from retrofront.kit.keys import Key, Section
@@ -30,8 +39,11 @@ __all__ = [
     "DataError",
     "Effort",
     "Floats",
+    "Front",
+    "FrontPoint",
     "IfAny",
     "InfeasibleError",
+    "Interrupted",
     "Key",
     "Measure",
     "ModelError",
@@ -57,7 +69,9 @@ __all__ = [
     "Weather",
     "compiled",
     "evaluate",
+    "export_lp",
     "hookimpl",
     "load",
+    "pareto_front",
     "solve",
 ]

@@ -1,20 +1,25 @@
 """The Python interface: load a study, solve it, or evaluate one plan."""
 
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from attrs import evolve
 
+from retrofront.files.output import write_files
+from retrofront.front.general import Front, general_front, listed_objectives
+from retrofront.kit.keys import Key
 from retrofront.plans.appraisal import Appraisal
 from retrofront.plans.choosing import Choices, read_choices
 from retrofront.plans.formulas import Formulas
 from retrofront.registry import PluginSource, Registry
 from retrofront.results.assemble import row_of
 from retrofront.results.result import Result, Values
-from retrofront.study import goals
+from retrofront.solvers.interface import Effort
+from retrofront.study import goals, keys
 from retrofront.study.fields import Fields, Where
-from retrofront.study.model import Grid, Study
+from retrofront.study.model import COMPLETE, Grid, Study
 from retrofront.study.reader import read_study
 
 FilePath = str | os.PathLike[str]
@@ -35,19 +40,54 @@ def solve(
     grid: int | Sequence[int] | str | None = None,
     *,
     solver: str | None = None,
+    time_limit: float | None = None,
+    gap: float | None = None,
     progress: Callable[[str, float | None], None] | None = None,
 ) -> Result:
     """Find the plans that best trade the objectives. Arguments left out are taken from the study.
 
     `progress` is called with the name of a step and the share of it that is done, or None if that is unknown.
-    Raises InfeasibleError if no plan meets the limits.
+    Raises InfeasibleError if no plan meets the limits, and Interrupted, with a partial result, on Ctrl-C.
     """
     from retrofront.search.driver import run_study
 
-    if solver is not None:
-        study = evolve(study, settings=evolve(study.settings, solver={**study.settings.solver, "name": solver}))
+    settings = _solver_settings(study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
+    study = evolve(study, settings=evolve(study.settings, solver=settings))
     names, levels = request(study, objectives, grid)
     return run_study(study, names, levels, progress or (lambda step, share: None))
+
+
+def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:
+    """Write the linearised model as an LP file, with each ε-constraint at its loosest."""
+    from retrofront.model.export import lp_text
+
+    text = lp_text(study, request(study, objectives, 1)[0])
+    write_files(Path(path).parent, {Path(path).name: text.encode()})
+
+
+def pareto_front(
+    model: Any,
+    objectives: Any,
+    grid: int | Sequence[int] | str = "complete",
+    solver: str = "glpk",
+    *,
+    time_limit: float | None = None,
+    gap: float = 0.0,
+    max_points: int = 10_000,
+) -> Front:
+    """The Pareto front of a linear Pyomo model, which is left unchanged. Each objective has its own sense.
+
+    `time_limit` is in seconds, for the whole front. A complete front of over `max_points` is thinned.
+    Raises ModelError if the model is nonlinear, unbounded or infeasible, or its complete front is not finite.
+    """
+    listed = listed_objectives(objectives)
+    fields, where = Fields(), Where("", "grid")
+    levels = goals.grid_levels(fields, goals.read_grid(fields, grid, where), len(listed), where)
+    fields.value(max_points, Key("max_points", kind="whole", low=2), Where("", "max_points"))
+    fields.finish()
+    settings = _solver_settings({}, name=solver, time_limit=time_limit, gap=gap)
+    chosen, effort = Registry().solver(settings["name"]), Effort(settings["time_limit"], settings["gap"])
+    return general_front(model, listed, None if levels == COMPLETE else levels, chosen, effort, max_points)
 
 
 def evaluate(study: Study, choices: Choices | None = None) -> Values:
@@ -75,3 +115,11 @@ def request(
     levels = goals.grid_levels(fields, levels, len(names), where.at("grid"))
     fields.finish()
     return names, levels
+
+
+def _solver_settings(settings: Mapping[str, Any], **given: Any) -> dict[str, Any]:
+    fields = Fields()
+    raw = {key: value for source in (settings, given) for key, value in source.items() if value is not None}
+    checked = fields.read(raw, keys.SOLVER, Where("", "solver"))
+    fields.finish()
+    return checked

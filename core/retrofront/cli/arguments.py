@@ -11,6 +11,10 @@ def study_file(path: Path) -> Path:
     return path / "study.toml" if path.is_dir() else path
 
 
+def parse_names(text: str | None) -> list[str] | None:
+    return None if text is None else [name for name in text.split(",") if name.strip()]
+
+
 def parse_grid(text: str | None) -> list[int] | str | None:
     if text is None:
         return None

@@ -11,8 +11,8 @@ import typer
 
 import retrofront
 from retrofront.cli import catalogue, overview, summary, terminal
-from retrofront.cli.arguments import parse_choices, parse_grid, study_file
-from retrofront.errors import InfeasibleError, RetrofrontError, mistake
+from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
+from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.registry import Registry
 
@@ -28,6 +28,7 @@ app = typer.Typer(
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML study, or a folder with study.toml.")]
 WeatherPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this weather, not the study's.")]
 Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a plugin. Repeatable.")]
+Objectives = Annotated[str | None, typer.Option(metavar="A,B,C", help="The first is optimised.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Choose = Annotated[
     list[str] | None,
@@ -60,10 +61,12 @@ def _output(as_json: bool) -> Iterator[Callable[[Any], None]]:
 def run(
     study: StudyPath,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")] = None,
-    objectives: Annotated[str | None, typer.Option(metavar="A,B,C", help="The first is optimised.")] = None,
+    objectives: Objectives = None,
     grid: Annotated[str | None, typer.Option(metavar="N|complete", help="Levels per other objective.")] = None,
     weather: WeatherPath = None,
     solver: Annotated[str | None, typer.Option(metavar="glpk|highs", help="Default: glpk.")] = None,
+    time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Return what is found by then.")] = None,
+    gap: Annotated[float | None, typer.Option(metavar="SHARE", help="Let each solve stop this near its best.")] = None,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
@@ -72,9 +75,20 @@ def run(
         loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
         folder = out or Path("results") / loaded.path.stem
         check_writable(folder)
-        names = None if objectives is None else [name for name in objectives.split(",") if name.strip()]
         with terminal.progress() as report:
-            result = retrofront.solve(loaded, names, parse_grid(grid), solver=solver, progress=report)
+            try:
+                result = retrofront.solve(
+                    loaded,
+                    parse_names(objectives),
+                    parse_grid(grid),
+                    solver=solver,
+                    time_limit=time_limit,
+                    gap=gap,
+                    progress=report,
+                )
+            except Interrupted as stop:
+                # A finished result is worth more than a partial one, so it is not overwritten.
+                result, folder = stop.result, folder / "partial" if (folder / "result.json").exists() else folder
             report("Writing the result", None)
             files = result.save(folder)
         terminal.warn(result.warnings)
@@ -82,6 +96,22 @@ def run(
             print_json(result.to_json())
         else:
             summary.show_result(result, files)
+    if result.proof.stopped_by == "interrupt":
+        raise typer.Exit(130)
+
+
+@app.command()
+def export(
+    study: StudyPath,
+    file: Annotated[Path, typer.Argument(metavar="FILE.lp")],
+    objectives: Objectives = None,
+    weather: WeatherPath = None,
+    plugin: Plugins = None,
+) -> None:
+    """Write the integer program as an LP file."""
+    loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+    retrofront.export_lp(loaded, file, parse_names(objectives))
+    terminal.say(f"Wrote {file}")
 
 
 @app.command()

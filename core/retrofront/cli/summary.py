@@ -31,6 +31,7 @@ def show_result(result: Result, files: list[Path]) -> None:
         f"\n{run['solves']:,} solves in {run['solver']} on {fit['planes']} planes "
         f"(worst error {fit['worst_error']:.2%}), {run['simulated']:,} plans simulated, {run['seconds']:.1f} s."
     )
+    terminal.say(result.proof.statement)
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
 
 

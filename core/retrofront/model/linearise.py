@@ -8,7 +8,7 @@ from attrs import frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.model import samples
-from retrofront.model.planes import Planes, fit_adaptively, relative_errors
+from retrofront.model.planes import Planes, fit_adaptively, fit_on_intervals, relative_errors
 from retrofront.plans.sums import Additive, Term, side_by_side
 from retrofront.plans.task import Task
 
@@ -54,6 +54,11 @@ class Linearisation:
         """Fit, test on fresh plans, and fit again with those until the test is passed."""
         tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
         inputs, values = sampler.simulate(sampler.draw())
+        if self._settings["method"] == "thesis":
+            names, first = sampler.responder.names, sampler.responder.simulation.inputs[0]
+            along = names.index(first) if first in names else 0
+            pieces = fit_on_intervals(inputs[:, : len(names)], values, along, self._settings["pieces"])
+            return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces)))
         width = min(len(sampler.responder.names) + 1, inputs.shape[1])
         planes, fits = None, []
         for _ in range(_ROUNDS):
@@ -72,6 +77,7 @@ class Linearisation:
         """For the result: every fit, and the totals over them."""
         fits = self._fits.values()
         return {
+            "method": self._settings["method"],
             "tolerance": self._settings["tolerance"],
             "planes": sum(len(fit.planes.coefficients) for fit in fits),
             "worst_error": max((fit.worst_error for fit in fits), default=0.0),

@@ -1,6 +1,7 @@
 """Answers ε-constraint questions on the linearised model, which stays loaded in the solver."""
 
 import math
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -24,7 +25,7 @@ _STEPS = 12
 class PlanOracle:
     """Use it in a `with` block. Its points hold the linearised values, all minimised, and the plan."""
 
-    def __init__(self, task: Task, fits: Linearisation, solver: Solver, effort: Effort) -> None:
+    def __init__(self, task: Task, fits: Linearisation, solver: Solver, effort: Callable[[], Effort]) -> None:
         self._task, self._effort = task, effort
         milp = Milp(task, fits)
         milp.model.surplus = pyo.Var()
@@ -36,8 +37,13 @@ class PlanOracle:
         self._choices = np.array(list(milp.model.choose))  # these are the first columns
         self.program = Program(matrices, solver)
         self._rows: dict[tuple[str, int, int], tuple[int, Floats]] = {}
-        for index, (condition, _) in enumerate(task.bounds, len(task.goals)):
-            self._require(index, condition.formula, condition.level, condition.side)
+        self.loosen(0.0)
+
+    def loosen(self, share: float) -> None:
+        """Hold the conditions, with this much room for the error of the planes."""
+        for index, (condition, gauge) in enumerate(self._task.bounds, len(self._task.goals)):
+            room = abs(condition.level) * (share if gauge.figures.weights else 0.0) + 1e-10 * abs(condition.level)
+            self._require(index, condition.formula, condition.level - condition.side * room, condition.side)
 
     def __enter__(self) -> Self:
         return self
@@ -67,7 +73,7 @@ class PlanOracle:
         for (aim, _), parts in zip(self._task.goals, self._parts, strict=False):
             if aim.formula.is_linear:
                 costs = costs + _TIE_WEIGHT * aim.sign * _unit(parts[0, :-1])
-        return self.program.minimise(costs, self._effort).x
+        return self.program.minimise(costs, self._effort()).x
 
     def _climb(self, index: int) -> Floats | None:
         """Dinkelbach's method: maximise the surplus over the best value so far, until there is none."""

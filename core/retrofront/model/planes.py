@@ -42,6 +42,15 @@ def fit_adaptively(inputs: Floats, values: Floats, tolerance: float, most: int, 
     return Planes(best)
 
 
+def fit_on_intervals(inputs: Floats, values: Floats, along: int, pieces: int) -> Planes:
+    """The thesis's method: ordinary least squares on equal intervals of one input."""
+    design, restore = _standardised(inputs)
+    edges = np.linspace(inputs[:, along].min(), inputs[:, along].max(), pieces + 1)
+    piece = np.digitize(inputs[:, along], edges[1:-1])
+    groups = [piece == number for number in np.unique(piece)]
+    return Planes(np.array([np.linalg.lstsq(design[own], values[own])[0] for own in groups]) @ restore)
+
+
 def _grow(
     inputs: Floats, values: Floats, tolerance: float, most: int, start: Floats | None = None
 ) -> tuple[Floats, float]:

@@ -28,6 +28,11 @@ class Formula:
     def is_linear(self) -> bool:
         return type(self) is Formula
 
+    @property
+    def is_monotone(self) -> bool:
+        """Whether the value gets better, and by no more, when every part does."""
+        return self.is_linear
+
     def value(self, parts: Floats) -> Floats:
         """A value for each row of parts, NaN where there is none."""
         return tidy(parts[:, 0])

@@ -11,11 +11,17 @@ from retrofront.front.dominance import lexical_order, nondominated
 from retrofront.plans.appraisal import Appraisal, Plans, describe
 from retrofront.plans.brief import aim_of
 from retrofront.plans.formulas import Formulas
+from retrofront.results.proof import Proof
 from retrofront.results.result import Column, Plan, Result, Values
 
 
 def assemble(
-    formulas: Formulas, objectives: Sequence[str], found: Plans, run: dict[str, Any], warnings: Sequence[str]
+    formulas: Formulas,
+    objectives: Sequence[str],
+    found: Plans,
+    proof: Proof,
+    run: dict[str, Any],
+    warnings: Sequence[str],
 ) -> Result:
     study = formulas.study
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
@@ -39,6 +45,7 @@ def assemble(
         figures=[column_of(formulas, name) for name in (asked + extra)[len(objectives) :]],
         baseline=row_of(values, asked + extra, 0),
         plans=plans,
+        proof=proof,
         run=run,
         warnings=[*study.warnings, *_unused_needs(formulas, asked), *warnings],
     )

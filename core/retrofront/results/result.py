@@ -10,6 +10,7 @@ from typing import Any
 from attrs import asdict, field, frozen
 
 from retrofront.files.output import write_files
+from retrofront.results.proof import Proof
 
 FORMAT = 1
 Values = dict[str, float | None]
@@ -52,6 +53,7 @@ class Result:
     figures: list[Column]
     baseline: Values
     plans: list[Plan]
+    proof: Proof
     run: dict[str, Any]
     warnings: list[str]
 
@@ -67,6 +69,7 @@ class Result:
     def to_json(self) -> str:
         data = asdict(self, recurse=False)
         data |= {name: [asdict(column) for column in data[name]] for name in ("objectives", "figures")}
+        data["proof"] = asdict(self.proof) | {"statement": self.proof.statement}
         data["plans"] = [
             {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
             for plan in self.plans

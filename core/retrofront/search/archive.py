@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from retrofront.arrays import Ints, row_hashes
+from retrofront.arrays import Floats, Ints, row_hashes
 from retrofront.front.dominance import nondominated
 from retrofront.plans.task import Task
 
@@ -26,7 +26,7 @@ class Archive:
         return self._front[0]
 
     @property
-    def values(self) -> np.ndarray[tuple[int, ...], np.dtype[np.float64]]:
+    def values(self) -> Floats:
         return self._front[1]
 
     def add_new(self, plans: Ints) -> None:
@@ -48,8 +48,14 @@ class Archive:
             )
             order = np.argsort(self._excess, kind="stable")[:_NEAREST]
             self.nearest, self._excess = nearest[order], self._excess[order]
-        plans = np.concatenate([self.plans, plans[excess == 0]])
-        values = np.concatenate([self.values, values[excess == 0]])
+        self._keep_best(plans[excess == 0], values[excess == 0])
+
+    def absorb(self, other: "Archive") -> None:
+        self.simulated += other.simulated
+        self._keep_best(other.plans, other.values)
+
+    def _keep_best(self, plans: Ints, values: Floats) -> None:
+        plans, values = np.concatenate([self.plans, plans]), np.concatenate([self.values, values])
         # Of plans with equal values, the one that changes the fewest spaces is kept.
         order = np.argsort(np.count_nonzero(plans, axis=1), kind="stable")
         best = order[nondominated(values[order])]

@@ -10,11 +10,12 @@ from retrofront.plans.task import Task
 _BATCH = 1 << 15
 
 
-def every_plan(task: Task) -> Iterator[Ints]:
+def every_plan(task: Task) -> Iterator[tuple[float, Ints]]:
+    """Batches of plans, each with the share that came before it."""
     for start in range(0, task.plan_count, _BATCH):
         numbers = np.arange(start, min(start + _BATCH, task.plan_count))
         columns = []
         for domain in reversed(task.domains):
             numbers, digit = np.divmod(numbers, len(domain))
             columns.append(domain[digit])
-        yield np.column_stack(columns[::-1])
+        yield start / task.plan_count, np.column_stack(columns[::-1])

@@ -1,6 +1,6 @@
 """Pareto local search: simulates the plans that differ from the best ones in one space, until none is better."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -12,19 +12,17 @@ from retrofront.search.archive import Archive
 _BATCH = 12_000  # plans simulated in a round
 
 
-def improve(archive: Archive, wanted: Callable[[Floats], Ints], budget: int) -> bool:
+def improve(archive: Archive, wanted: Callable[[Floats], Ints], budget: int) -> Iterator[float]:
     """Search around the `wanted` points first, then outwards until `budget` plans are simulated.
 
-    Returns whether every plan of the archive had its neighbours tried.
+    Yields the share of the budget that is spent.
     """
     task, expanded = archive.task, np.zeros(0, np.uint64)
     start = archive.simulated
-    at_once = max(1, _BATCH // sum(len(domain) for domain in task.domains))
+    moves = sum(len(domain) for domain in task.domains)
     while True:
         pool = archive.plans if len(archive.plans) else archive.nearest
         waiting = ~np.isin(row_hashes(pool), expanded)
-        if not waiting.any():
-            return True
         spent = archive.simulated - start
         distance = np.arange(len(pool), dtype=float)
         if len(archive.plans):
@@ -32,8 +30,11 @@ def improve(archive: Archive, wanted: Callable[[Floats], Ints], budget: int) -> 
         if spent > budget:
             waiting &= distance == 0
         if not waiting.any() or spent > 3 * budget:
-            return False
-        chosen = pool[np.flatnonzero(waiting)[np.argsort(distance[waiting], kind="stable")[:at_once]]]
+            return
+        yield min(spent / budget, 1.0)
+        # A large archive takes larger rounds, or filtering it would cost more than the simulations.
+        count = max(_BATCH, 2 * len(pool)) // moves + 1
+        chosen = pool[np.flatnonzero(waiting)[np.argsort(distance[waiting], kind="stable")[:count]]]
         expanded = np.concatenate([expanded, row_hashes(chosen)])
         archive.add_new(neighbours(task, chosen))
 
@@ -48,7 +49,7 @@ def neighbours(task: Task, plans: Ints) -> Ints:
 def _distances(values: Floats, wanted: Ints) -> Floats:
     from scipy.spatial import KDTree
 
-    if len(wanted) == len(values):
-        return np.zeros(len(values))
+    if not len(wanted):
+        return np.ones(len(values))
     points = normalised(values)
     return np.asarray(KDTree(points[wanted]).query(points)[0])

@@ -1,37 +1,156 @@
 """The search of one task as a whole: the integer program, then correction against the simulation."""
 
+import itertools
+from collections.abc import Iterator
+
 import numpy as np
+from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
-from retrofront.front.grid import grid_choice, grid_search
+from retrofront.front.dominance import normalised, spans
+from retrofront.front.grid import Point, grid_choice, grid_search
+from retrofront.front.merge import thin
+from retrofront.front.zones import Zones
+from retrofront.model import samples
+from retrofront.model.linearise import Linearisation
 from retrofront.model.oracle import PlanOracle
 from retrofront.plans.task import Task
+from retrofront.results.proof import MEASURED_SLOPES, Proof
+from retrofront.search import pruning
 from retrofront.search.archive import Archive
 from retrofront.search.exhaustive import every_plan
 from retrofront.search.local import improve
 from retrofront.search.run import Run
+from retrofront.study.model import COMPLETE, Grid
 
-_LOCAL_BUDGET = 40_000
-_FEW_PLANS = 30_000
+_FEW_PLANS = 30_000  # quicker to simulate than to prune
+_SEED_CELLS = 50
+_WORST_GAP = 0.02
+# For a grid, and for a complete front:
+_AFFORDABLE_PLANS = (100_000, 2_000_000)
+_PARTIAL_PLANS = (12_000, 60_000)
+_LOCAL_BUDGET = (40_000, 1_500_000)
+_RANGE = "each objective's range"
 
 
-def search(task: Task, levels: tuple[int, ...], run: Run) -> Ints:
-    archive = Archive(task)
-    run.progress("Fitting planes", None)
-    run.fits.cover(task)
-    with PlanOracle(task, run.fits, run.solver, run.effort) as oracle:
-        points = list(grid_search(oracle, levels, lambda share: run.progress("Solving the grid", share)))
-        run.solves += oracle.program.solves
-    archive.add_new(np.array([[domain[0] for domain in task.domains], *(point.solution for point in points)]))
+class WholeSearch:
+    """After `run`, or when it is cut short, `outcome` gives what was found."""
 
-    def wanted(values: Floats) -> Ints:
-        return grid_choice(values, levels)
+    def __init__(self, task: Task, grid: Grid, run: Run, fits: Linearisation) -> None:
+        self._task, self._grid, self._run, self._fits = task, grid, run, fits
+        self._complete = grid == COMPLETE
+        self._archive = Archive(task)
+        self._unsimulated: list[Ints] = [np.array([domain[0] for domain in task.domains])]
+        self._proof = Proof("unproven", "the linearised model")
 
-    run.progress("Checking against the simulation", None)
-    if task.plan_count <= _FEW_PLANS:
-        for plans in every_plan(task):
-            archive.add(plans)
-    else:
-        improve(archive, wanted, _LOCAL_BUDGET)
-    run.simulated += archive.simulated
-    return archive.plans[wanted(archive.values)] if len(archive.plans) else archive.plans
+    def run(self) -> None:
+        task, run = self._task, self._run
+        run.step("Fitting planes")
+        self._fits.cover(task)
+        if not run.settings.search["correct"]:
+            self._solve(self._grid)
+            return
+        constrained = len(task.goals) - 1
+        self._solve((1,) * constrained if self._complete else self._grid)
+        if self._prove():
+            return
+        if self._complete and constrained:
+            self._solve((max(2, round(_SEED_CELLS ** (1 / constrained))),) * constrained)
+        wanted = (lambda values: np.zeros(0, np.int64)) if self._complete else self._wanted
+        for share in improve(self._archive, wanted, _LOCAL_BUDGET[self._complete]):
+            run.step("Improving against the simulation", share)
+        if self._proof.claim == "unproven":
+            self._proof = Proof("unproven", "the integer program and a local search")
+
+    def outcome(self) -> tuple[Ints, Proof]:
+        self._simulate()
+        archive, proof = self._archive, self._proof
+        self._run.simulated += archive.simulated
+        if not len(archive.plans):
+            return archive.plans, proof
+        if not self._complete:
+            return archive.plans[self._wanted(archive.values)], proof
+        kept, slack = thin(normalised(archive.values), self._run.settings.search["max_plans"])
+        if slack and proof.claim != "unproven":
+            proof = evolve(proof, claim="within_gap", gap=(proof.gap or 0.0) + slack, gap_of=_RANGE)
+        return archive.plans[kept], evolve(proof, thinned=slack)
+
+    def _wanted(self, values: Floats) -> Ints:
+        assert self._grid != COMPLETE
+        return grid_choice(values, self._grid)
+
+    def _simulate(self) -> None:
+        if self._unsimulated:
+            self._archive.add_new(np.array(self._unsimulated))
+            self._unsimulated = []
+
+    def _solve(self, grid: Grid) -> None:
+        run = self._run
+        with PlanOracle(self._task, self._fits, run.solver, run.effort) as oracle:
+            try:
+                # A limit close to the best possible can be met in the simulation and not by the planes.
+                for room in (0.0, 0.01, 0.05):
+                    oracle.loosen(room)
+                    for point in self._points(oracle, grid):
+                        self._unsimulated.append(point.solution)
+                    answered = len(self._unsimulated) > 1
+                    self._simulate()
+                    if answered or len(self._archive.plans):
+                        break
+            finally:
+                run.solves += oracle.program.solves
+
+    def _points(self, oracle: PlanOracle, grid: Grid) -> Iterator[Point[Ints]]:
+        step = self._run.step
+        if grid != COMPLETE:
+            yield from grid_search(oracle, grid, lambda share: step("Solving the grid", share))
+            return
+        ends = list(grid_search(oracle, (1,) * (len(self._task.goals) - 1)))
+        yield from ends
+        if ends:
+            low, high = spans(np.array([point.values for point in ends]))
+            zones = Zones(low, 1e-6 * np.where(high > low, high - low, np.abs(low) + 1))
+            for point in itertools.islice(zones.search(oracle), self._run.settings.search["max_plans"]):
+                step("Solving the linearised front")
+                yield point
+
+    def _prove(self) -> bool:
+        """Simulate every plan that could be on the front, if that is affordable. Returns whether none is left."""
+        task = self._task
+        if task.plan_count > _FEW_PLANS and self._prune():
+            return True
+        if task.plan_count > _AFFORDABLE_PLANS[self._complete]:
+            return False
+        for done, plans in every_plan(task):
+            self._run.step("Simulating every plan", done)
+            self._archive.add(plans)
+        self._proof = Proof("complete" if self._complete else "optimal", "simulating every plan", 0.0)
+        return True
+
+    def _prune(self) -> bool:
+        task, run, archive = self._task, self._run, self._archive
+        scattered = task.score(samples.scattered_plans(task, 64, np.random.default_rng(0)))[0]
+        known = archive.values if len(archive.values) > 1 else scattered
+        keys, exact = pruning.keys_of(task, known, scattered)
+        found = pruning.candidates(task, keys, _PARTIAL_PLANS[self._complete], _WORST_GAP, run.step)
+        if found is None:
+            return False
+        witnesses, survivors = archive.values, Archive(task)
+        for start in range(0, len(found.plans), _FEW_PLANS):
+            run.step("Simulating the candidates", start / len(found.plans))
+            survivors.add(found.plans[start : start + _FEW_PLANS])
+        archive.absorb(survivors)
+        if not exact:
+            return False
+        # The solver's plans came by another route. If one of them beats the candidates, the assumption is wrong.
+        error = found.gap * keys.spans[: len(task.goals)]
+        if not all((survivors.values <= each + error + 1e-9 * np.abs(each)).all(axis=1).any() for each in witnesses):
+            return False
+        assumes = MEASURED_SLOPES if any(not term.any for term in keys.figures.weights) else None
+        if not found.gap:
+            self._proof = Proof("complete" if self._complete else "optimal", "pruned enumeration", 0.0, None, assumes)
+            return True
+        low, high = spans(archive.values)
+        gap = float(np.max(error / np.where(high > low, high - low, np.maximum(np.abs(low), error))))
+        self._proof = Proof("within_gap", "pruned enumeration", gap, _RANGE, assumes)
+        return False

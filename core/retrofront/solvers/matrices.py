@@ -58,6 +58,9 @@ def compile_model(model: Any, expressions: Sequence[tuple[str, Any]]) -> Matrice
         lower, upper = _bounds(name, constraint)
         rows.append(Row(used, values, lower - constant, upper - constant))
     lines = [line(name, expression) for name, expression in expressions]
+    if not variables:  # solvers refuse a problem without columns
+        variables.append(pyo.Var(bounds=(0, 0), name="unused"))
+        variables[0].construct()
     dense = np.zeros((len(lines), len(variables) + 1))
     for target, (used, values, constant) in zip(dense, lines, strict=True):
         target[used], target[-1] = values, constant

@@ -1,6 +1,8 @@
 """An integer program, loaded once. It scales what goes into a solver and checks what comes out."""
 
+import contextlib
 import math
+from collections.abc import Iterator
 from typing import Self
 
 import numpy as np
@@ -29,8 +31,6 @@ class Program:
         self._impossible: set[int] = set()
         self._spare: list[int] = []
         self._checked: tuple[Floats, np.ndarray, np.ndarray, np.ndarray] | None = None
-        if not len(self.integer):
-            raise ModelError("The model has no free variables.")
         self._session = solver.open(self.integer)
         if (self.lower > self.upper).any():
             self._impossible.add(-1)
@@ -89,6 +89,17 @@ class Program:
             self._spare += cuts
         self.stopped += outcome.status == "stopped"
         return outcome
+
+    @contextlib.contextmanager
+    def integers_fixed(self, x: Floats) -> Iterator[None]:
+        saved = [(j, self.lower[j], self.upper[j]) for j in np.flatnonzero(self.integer).tolist()]
+        try:
+            for column, _, _ in saved:
+                self._bound_column(column, x[column], x[column])
+            yield
+        finally:
+            for bounds in saved:
+                self._bound_column(*bounds)
 
     def _solve_exactly(self, costs: Floats, effort: Effort, cuts: list[int]) -> Outcome:
         """Solve, and cut off each answer that only the solver's tolerance let through."""
@@ -177,9 +188,19 @@ class Program:
         seen = np.abs(row.values * scale) > _NEGLIGIBLE
         self._session.set_row(index, row.columns[seen], row.values[seen] * scale)
         self.set_bounds(index, row.lower, row.upper)
+        if row.lower == row.upper and self.integer[row.columns].all() and not _divisible(row):
+            self._impossible.add(index)
 
 
 def _scale(values: Floats) -> float:
     """The power of two, which loses no digits, that brings the largest value near 1."""
     largest = float(np.abs(values).max(initial=0.0))
     return math.ldexp(1.0, 1 - math.frexp(largest)[1]) if largest > 1e-200 else 1.0
+
+
+def _divisible(row: Row) -> bool:
+    """False for an equation such as 2x − 2y = 1, on which a search over unbounded integers would never end."""
+    if not (row.values == np.round(row.values)).all():
+        return True
+    quotient = row.lower / (math.gcd(*map(int, row.values)) or 1)
+    return abs(quotient - round(quotient)) < 1e-6

@@ -6,6 +6,7 @@ import fnmatch
 import math
 import re
 from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 from attrs import evolve, frozen
@@ -177,8 +178,9 @@ def _text(raw: Any, choices: tuple[str, ...]) -> str:
 
 
 def _number(raw: Any, key: Key) -> float:
-    if isinstance(raw, bool) or not isinstance(raw, int | float):
+    if isinstance(raw, bool) or not isinstance(raw, int | float | Real):
         raise Invalid(f"must be a number{' without quotes' * isinstance(raw, str)}, not {shown(raw)}.")
+    raw = raw if isinstance(raw, int) else float(raw)
     if isinstance(raw, float) and not math.isfinite(raw):
         raise Invalid(f"must be a finite number, not {'NaN' if math.isnan(raw) else raw}.")
     if abs(raw) > LARGEST:

@@ -29,9 +29,18 @@ SPACE = (
 BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6))
 LIMIT = (Key("min", "", "the lowest value allowed"), Key("max", "", "the highest value allowed"))
 
-SOLVER = (Key("name", "", "a solver plugin", kind="text", default="glpk"),)
+SOLVER = (
+    Key("name", "", "a solver plugin", kind="text", default="glpk"),
+    Key("time_limit", "s", "for the search; what was found by then is returned", above=0),
+    Key("gap", "share", "at which a solve may stop", default=0.0, low=0, high=0.5),
+)
 LINEARISATION = (
+    Key("method", "", "how planes are fitted", kind="text", default="adaptive", choices=("adaptive", "thesis")),
     Key("tolerance", "share", "worst error on plans not fitted to", default=0.005, low=1e-5, high=0.4),
     Key("max_planes", "", "per response", kind="whole", default=30, low=1, high=200),
+    Key("pieces", "", "intervals of the method `thesis`", kind="whole", default=3, low=1, high=50),
 )
-SEARCH: tuple[Key, ...] = ()
+SEARCH = (
+    Key("correct", "", "correct the linearised front against the simulation", kind="flag", default=True),
+    Key("max_plans", "", "a larger complete front is thinned", kind="whole", default=5000, low=10, high=200_000),
+)

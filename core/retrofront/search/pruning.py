@@ -1,0 +1,166 @@
+"""Enumeration that drops a partial plan as soon as another beats it whatever is added to both.
+
+That needs no convexity, only the range of each response's slopes, which is measured. The spaces whose choice
+scales a response, such as the heating system, are taken case by case.
+"""
+
+import itertools
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from retrofront.arrays import Floats, Ints
+from retrofront.front.merge import Criteria, Labeller, merge
+from retrofront.model import samples
+from retrofront.model.slopes import Slopes
+from retrofront.plans.sums import Additive, Figures, joined, side_by_side
+from retrofront.plans.task import Task
+
+_MOST_CASES = 48
+
+
+@frozen(eq=False)
+class Keys:
+    """Figures to keep low. `spans` is the size of each, and `soft` is 1 for an objective and 0 for a condition.
+
+    A plan is infeasible if a figure is above its ceiling.
+    """
+
+    figures: Figures
+    spans: Floats
+    soft: Floats
+    ceilings: Floats
+
+
+@frozen(eq=False)
+class Candidates:
+    """Every plan of the task is within `gap` spans of being beaten, in all keys, by one of these."""
+
+    plans: Ints
+    gap: float
+
+
+def keys_of(task: Task, front: Floats, scattered: Floats) -> tuple[Keys, bool]:
+    """The keys of a task, given some scores on its front and some anywhere, and whether they are exact.
+
+    A nonlinear objective has no exact key. Its linear form at a few levels still finds most of its front.
+    """
+    blocks, spans, soft, ceilings = [], [], [], []
+    for column, (aim, gauge) in enumerate(task.goals):
+        values = front[np.isfinite(front[:, column]), column]
+        levels = (
+            np.quantile(values, [0.0, 0.5, 1.0]) * aim.sign if len(values) and not aim.formula.is_monotone else [0.0]
+        )
+        for row in np.unique(np.vstack([aim.formula.conditions(level, -aim.sign) for level in levels]), axis=0):
+            blocks.append(gauge.figures.mixed(-row[:-1, None]))
+            ranges = [np.ptp(each[:, column]) if aim.formula.is_monotone else 0.0 for each in (front, scattered)]
+            spans.append(ranges[0] or ranges[1] or _size(task, blocks[-1]))
+            soft.append(1.0)
+            ceilings.append(np.inf)
+    for condition, gauge in task.bounds:
+        for row in condition.formula.conditions(condition.level, condition.side):
+            blocks.append(gauge.figures.mixed(-row[:-1, None]))
+            spans.append(_size(task, blocks[-1]))
+            soft.append(0.0)
+            ceilings.append(row[-1])
+    exact = all(aim.formula.is_monotone for aim, _ in task.goals) and all(c.formula.is_linear for c, _ in task.bounds)
+    return Keys(joined(blocks), np.array(spans), np.array(soft), np.array(ceilings)), exact
+
+
+def _size(task: Task, figures: Figures) -> float:
+    plans = samples.scattered_plans(task, 32, np.random.default_rng(0))
+    values = figures(plans, task.problem.terms(plans, [figures]))
+    return float(np.ptp(values) or np.abs(values).max() or 1.0)
+
+
+def candidates(
+    task: Task, keys: Keys, most: int, worst_gap: float, step: Callable[[str, float], None]
+) -> Candidates | None:
+    """None if the task is too large to be done with `most` partial plans a case and that gap."""
+    scaling = sorted({space for weight in keys.figures.weights.values() for space in weight.tables})
+    cases = [_alike_choices(task, keys.figures, space) for space in scaling]
+    if math.prod(map(len, cases)) > _MOST_CASES:
+        return None
+    found: list[Candidates] = []
+
+    def tick() -> None:
+        step("Pruning plans", len(found) / math.prod(map(len, cases)))
+
+    for case in itertools.product(*cases):
+        narrowed = dict(zip(scaling, case, strict=True))
+        domains = [narrowed.get(space, domain) for space, domain in enumerate(task.domains)]
+        if (each := _one_case(evolve(task, domains=domains), keys, most, worst_gap, tick)) is None:
+            return None
+        found.append(each)
+    return Candidates(np.concatenate([each.plans for each in found]), max(each.gap for each in found))
+
+
+def _alike_choices(task: Task, figures: Figures, space: int) -> list[Ints]:
+    domain = task.domains[space]
+    rows = np.hstack([weight.tables[space][domain] for weight in figures.weights.values() if space in weight.tables])
+    kinds = np.unique(rows, axis=0, return_inverse=True)[1].ravel()
+    return [domain[kinds == kind] for kind in range(kinds.max() + 1)]
+
+
+def _one_case(task: Task, keys: Keys, most: int, worst_gap: float, tick: Callable[[], None]) -> Candidates | None:
+    figures, first = keys.figures, np.array([[domain[0] for domain in task.domains]])
+    weights = {term: row for term, weight in figures.weights.items() if (row := weight(first)[0]).any()}
+    responses = [term for term in weights if not term.any]
+    slopes = Slopes(task, responses)
+    blocks, scales = [], []
+    for column in range(figures.width):
+        enclosure = slopes.enclose({term: weights[term][column] for term in responses})
+        blocks.append(figures.plain.mixed(np.eye(figures.width)[:, [column]]))
+        blocks.append(slopes.inputs.mixed(enclosure.directions.T))
+        scales.append(enclosure.scales)
+    columns = side_by_side(blocks)
+    starts = np.cumsum([0, *(len(block.constant) for block in blocks)])[::2].copy()
+    additive = ~np.any([*weights.values(), np.zeros(figures.width)], axis=0)
+    ceilings = np.where(additive, keys.ceilings - figures.plain.constant, np.inf)
+    criteria = Criteria(starts, np.array(scales), keys.spans, keys.soft, ceilings)
+    tables = [
+        columns.tables[space][domain] if space in columns.tables else np.zeros((len(domain), starts[-1]))
+        for space, domain in enumerate(task.domains)
+    ]
+    order = _merge_order(task, slopes.inputs)
+    switches = side_by_side(task.problem.switch(term) for term in weights if term.any)
+    merged = merge(
+        [tables[space] for space in order], criteria, most, worst_gap, _labeller(task, order, switches), tick
+    )
+    if merged is None:
+        return None
+    plans = np.empty_like(merged.picks)
+    for step, space in enumerate(order):
+        plans[:, space] = task.domains[space][merged.picks[:, step]]
+    return Candidates(plans, merged.gap)
+
+
+def _merge_order(task: Task, inputs: Additive) -> list[int]:
+    """Spaces that move the same inputs come together: their sums are compared without any doubt about slopes."""
+
+    def moved(space: int) -> tuple[int, ...]:
+        table = inputs.tables.get(space, np.zeros((1, 0)))
+        return tuple(np.flatnonzero(np.ptp(table, axis=0)).tolist())
+
+    kinds = [moved(space) for space in range(len(task.domains))]
+    return sorted(
+        range(len(kinds)), key=lambda s: (len(task.domains[s]) > 1, -kinds.count(kinds[s]), -len(kinds[s]), kinds[s])
+    )
+
+
+def _labeller(task: Task, order: Sequence[int], switches: Additive) -> Labeller | None:
+    """Partial plans are compared only if the same switches are on."""
+    if not switches.tables:
+        return None
+
+    def label(picks: Ints) -> Ints:
+        done = {space: task.domains[space][picks[:, step]] for step, space in enumerate(order) if picks[0, step] >= 0}
+        totals = np.tile(switches.constant, (len(picks), 1))
+        for space, table in switches.tables.items():
+            if space in done:
+                totals += table[done[space]]
+        return np.unique(totals > 0, axis=0, return_inverse=True)[1].ravel()
+
+    return label
