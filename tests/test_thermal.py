@@ -1,6 +1,8 @@
+import attrs
 import numpy as np
 import pytest
 
+import retrofront
 from retrofront.weather.monthly import monthly_weather
 from retrofront_plugins.thermal.network import Network
 from retrofront_plugins.thermal.zone import Zone
@@ -53,13 +55,56 @@ def plain_year(building, zone, totals, high):
     return np.array(powers[720:]) / 1000
 
 
-def test_the_kernel_equals_the_plain_equations(tmp_path):
-    building = studies.load(tmp_path, studies.small()).buildings[0]
+@pytest.mark.parametrize("cooling", [None, 25])
+def test_the_kernel_equals_the_plain_equations(tmp_path, cooling):
+    data = studies.small()
+    data["buildings"][0] |= {"cooling_setpoint": cooling} if cooling else {}
+    building = studies.load(tmp_path, data).buildings[0]
     zone, totals = Zone(building), random_totals(37)
-    powers = plain_year(building, zone, totals, np.inf)
-    heat, peak = zone.yearly(totals)
-    assert heat == pytest.approx(powers.sum(axis=0), rel=1e-8, abs=1e-4)
-    assert peak == pytest.approx(powers.max(axis=0), rel=1e-8, abs=1e-6)
+    powers = plain_year(building, zone, totals, cooling or np.inf)
+    found = zone.yearly(totals)
+    assert found["space_heating"] == pytest.approx(powers.clip(0).sum(axis=0), rel=1e-8, abs=1e-4)
+    assert found["peak_heating"] == pytest.approx(powers.clip(0).max(axis=0), rel=1e-8, abs=1e-6)
+    assert found["space_cooling"] == pytest.approx((-powers).clip(0).sum(axis=0), rel=1e-8, abs=1e-4)
+
+
+def heat(tmp_path, **settings):
+    data = studies.small()
+    data["buildings"][0] |= settings
+    data["buildings"][0]["spaces"][1]["azimuth"] = 180
+    return retrofront.evaluate(studies.load(tmp_path, data))["space_heating"]
+
+
+@pytest.mark.parametrize(
+    ("settings", "sign"),
+    [
+        ({"absorptance": 0.6}, -1),
+        ({"sky_radiation": 50}, 1),
+        ({"albedo": 0.6}, -1),
+        ({"sky": "perez"}, -1),
+        ({"window_factor": 0.5}, 1),
+        ({"beam_factor": [1, -0.5]}, 1),
+        ({"h_is": 2}, -1),
+        ({"heat_capacity": 20}, 1),
+        ({"cooling_setpoint": 22}, 1),
+        ({"profiles": {"heating_setpoint": [17] * 6 + [21] * 18}}, -1),
+        ({"profiles": {"internal_gains": [7] * 24, "heating_setpoint": [21] * 8760}}, 0),
+    ],
+    ids=str,
+)
+def test_each_setting_moves_the_heat_the_right_way(tmp_path, settings, sign):
+    assert np.sign(heat(tmp_path, **settings) - heat(tmp_path)) == sign
+
+
+def test_a_steady_winter_loses_what_the_resistances_say(tmp_path):
+    """Without sun or gains the network is three paths in series and parallel."""
+    data = studies.small()
+    data["buildings"][0] |= {"internal_gains": 0, "thermal_mass": "medium"}
+    building = studies.load(tmp_path, data).buildings[0]
+    frozen = attrs.evolve(building, weather=attrs.evolve(building.weather, temperature=np.full(8760, -9.0)))
+    totals = {"h_opaque": np.array([900.0]), "h_window": np.array([400.0]), "h_ventilation": np.array([700.0])}
+    watts = 30 * (700 + 1 / (1 / (3.45 * 4.5 * building["floor_area"]) + 1 / (900 + 400)))
+    assert Zone(frozen).yearly(totals)["space_heating"] == pytest.approx([watts * 8.76], rel=1e-5)
 
 
 def test_the_monthly_climate_keeps_its_means_and_sums():

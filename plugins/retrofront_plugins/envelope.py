@@ -1,8 +1,10 @@
 """Roofs, walls, floors, doors and windows."""
 
+import math
+
 from attrs import evolve
 
-from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, Space, hookimpl
+from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, Section, Space, hookimpl
 from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, surface_name
 
 _U = Key("u", "W/m²·K", "thermal transmittance", above=0, high=10)
@@ -32,17 +34,37 @@ _WINDOW_SPACE = (
 )
 
 
+_TILTS = {"roof": 0.0, "wall": 90.0, "floor": 180.0, "door": 90.0}
+
+
+@hookimpl
+def retrofront_keys() -> dict[Section, list[Key]]:
+    return {
+        "building": [
+            Key("absorptance", "share", "of the sun on opaque surfaces; 0 leaves it out", default=0.0, low=0, high=1),
+            Key(
+                "sky_radiation",
+                "W/m²",
+                "lost by a roof to a sky colder than the air; about 50",
+                default=0.0,
+                low=0,
+                high=150,
+            ),
+            Key("surface_resistance", "m²·K/W", "outside; for the two above", default=0.04, low=0, high=0.2),
+        ]
+    }
+
+
 @hookimpl
 def retrofront_component_types() -> list[ComponentType]:
-    opaque = [
-        ComponentType(name, _SPACE, _INSULATION, _opaque, check=_check_insulation, meaning=f"an opaque {name}")
-        for name in ("roof", "wall", "floor", "door")
-    ]
+    types = []
+    for name, tilt in _TILTS.items():
+        keys = (*_SPACE, evolve(AZIMUTH, required=False), evolve(TILT, required=False, default=tilt))
+        types.append(
+            ComponentType(name, keys, _INSULATION, _opaque, check=_check_insulation, meaning=f"an opaque {name}")
+        )
     window_option = (evolve(_U, required=True), _DELTA_U, _G, _GLAZED)
-    return [
-        *opaque,
-        ComponentType("window", _WINDOW_SPACE, window_option, _window, meaning="windows that face one way"),
-    ]
+    return [*types, ComponentType("window", _WINDOW_SPACE, window_option, _window, meaning="windows that face one way")]
 
 
 def _check_insulation(record: Option | Space) -> None:
@@ -64,10 +86,26 @@ def _heat_loss(part: Part) -> float:
     return float(part["area"] * part["b"] * max(_u_value(part) + part["delta_u"], 0.0))
 
 
+def _outer_area(part: Part) -> float:
+    """m²: radiation on the outside reaches the inside as if it fell on this area."""
+    return float(part["area"] * part["b"] * _u_value(part) * part.building["surface_resistance"])
+
+
+def _sky_loss(part: Part) -> Quantities:
+    """W, for the share of the sky that the surface sees."""
+    watts = part.building["sky_radiation"]
+    return {"sky_loss": watts * _outer_area(part) * (1 + math.cos(math.radians(part["tilt"]))) / 2} if watts else {}
+
+
 def _opaque(part: Part) -> Quantities:
-    return {"h_opaque": _heat_loss(part)}
+    quantities = {"h_opaque": _heat_loss(part), **_sky_loss(part)}
+    if part.building["absorptance"] and part["tilt"] < 180:
+        if part["tilt"] and part["azimuth"] is None:
+            raise DataError("add `azimuth`: the building has `absorptance`, so the sun on this surface counts.")
+        quantities[surface_name("absorbing", part.space)] = part.building["absorptance"] * _outer_area(part)
+    return quantities
 
 
 def _window(part: Part) -> Quantities:
     aperture = part["area"] * part["g"] * part["glazed_fraction"] * part["shading"] * part["obstruction"]
-    return {"h_window": _heat_loss(part), surface_name("aperture", part.space): aperture}
+    return {"h_window": _heat_loss(part), surface_name("aperture", part.space): aperture, **_sky_loss(part)}

@@ -3,7 +3,6 @@
 from retrofront import Building, ComponentType, Key, Part, Quantities, Section, hookimpl
 from retrofront_plugins.carriers import ELECTRICITY_KEY, electricity_use
 
-_AIR = 1200 / 3600  # Wh/m³·K
 _KEYS = (
     Key("q", "share", "of the airflow's heat that is lost: 1 without recovery", required=True, low=0, high=1),
     ELECTRICITY_KEY,
@@ -17,6 +16,7 @@ def retrofront_keys() -> dict[Section, list[Key]]:
             Key("volume", "m³", "heated air volume", required=True, above=0, high=1e7),
             Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5),
             Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10),
+            Key("air_heat_capacity", "J/m³·K", "", default=1200.0, low=600, high=1500),
         ]
     }
 
@@ -31,13 +31,13 @@ def retrofront_building_quantities(building: Building) -> Quantities:
     if building.serves:
         return {}
     has_system = any(space.type == "ventilation" for space in building.spaces)
-    leaks = _AIR * building["volume"] * building["infiltration"]
+    leaks = building["air_heat_capacity"] * building["volume"] * building["infiltration"] / 3600
     return {"h_ventilation": leaks + (0.0 if has_system else _airflow_loss(building))}
 
 
 def _airflow_loss(building: Building) -> float:
     """W/K without heat recovery."""
-    return float(_AIR * 3.6 * building["airflow"] * building["floor_area"])
+    return float(building["air_heat_capacity"] * building["airflow"] * building["floor_area"] / 1000)
 
 
 def _system(part: Part) -> Quantities:

@@ -69,7 +69,7 @@ def general_front(
     status: Status = "gap" if effort.gap else "complete" if levels is None else "grid"
     tolerance = 0.0
     with Program(matrices, solver) as program:
-        oracle = ProgramOracle(program, matrices.expressions[:, :-1] * signs[:, None], names, effort)
+        oracle = ProgramOracle(matrices, program, matrices.expressions[:, :-1] * signs[:, None], names, effort)
         search = _Search(oracle, most)
         try:
             for point in search.complete() if levels is None else search.grid(levels):

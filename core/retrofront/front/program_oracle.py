@@ -11,7 +11,9 @@ from attrs import evolve
 from retrofront.arrays import Floats
 from retrofront.errors import ModelError
 from retrofront.front.grid import Point
+from retrofront.front.starts import Starts
 from retrofront.solvers.interface import Effort
+from retrofront.solvers.matrices import Matrices
 from retrofront.solvers.program import Program
 
 _RESOLUTION_WHOLE = 1e-10  # of an objective's size: smaller differences are ties
@@ -28,7 +30,9 @@ class OutOfTime(Exception):
 class ProgramOracle:
     """`objectives` has a row of costs for each, all minimised. Values are in units of `units`."""
 
-    def __init__(self, program: Program, objectives: Floats, names: Sequence[str], effort: Effort) -> None:
+    def __init__(
+        self, matrices: Matrices, program: Program, objectives: Floats, names: Sequence[str], effort: Effort
+    ) -> None:
         self._program, self._names, self._effort = program, names, effort
         self._deadline = math.inf if effort.seconds is None else time.monotonic() + effort.seconds
         self.continuous = np.asarray((objectives[:, ~program.integer] != 0).any(axis=1))
@@ -38,22 +42,26 @@ class ProgramOracle:
         scaled = objectives / self.units[:, None]
         self.costs = np.where(self.whole[:, None], np.round(scaled), scaled)
         self._rows = [program.add_row(row) for row in self.costs]
+        self._starts = Starts(matrices, self.costs)
         self.break_ties = True
 
     def __call__(self, objective: int, bounds: Floats) -> Point[Floats] | None:
         bounds = np.where(self.whole, np.floor(bounds + 1e-6), bounds + 1e-14 * np.abs(bounds))
-        x = self._minimise(self.costs[objective], bounds, self._names[objective])
+        x = self._minimise(self.costs[objective], bounds, self._names[objective], self._starts.best(objective, bounds))
         if x is not None and self.break_ties and len(bounds) > 1:
             bounds[objective] = self.costs[objective] @ x
             others = np.delete(self.costs, objective, axis=0)
             if not self.whole.all():
                 others = others / np.maximum(np.abs(others).max(axis=1, keepdims=True), 1e-300)
             try:
-                tidied = self._minimise(others.sum(axis=0), bounds, "One of the objectives")
+                tidied = self._minimise(others.sum(axis=0), bounds, "One of the objectives", x)
             except OutOfTime as late:
                 raise OutOfTime(x) from late
             x = x if tidied is None else tidied
-        return None if x is None else Point(self.costs @ x, x)
+        if x is None:
+            return None
+        self._starts.add(x)
+        return Point(self.costs @ x, x)
 
     def steps(self, points: Sequence[Point[Floats]]) -> Floats:
         """The least gain in each objective that is more than rounding."""
@@ -73,14 +81,14 @@ class ProgramOracle:
                     "cannot be listed completely. Give `grid` a number of levels instead."
                 )
 
-    def _minimise(self, costs: Floats, bounds: Floats, name: str) -> Floats | None:
+    def _minimise(self, costs: Floats, bounds: Floats, name: str, start: Floats | None = None) -> Floats | None:
         for row, bound in zip(self._rows, bounds.tolist(), strict=True):
             self._program.set_bounds(row, upper=bound)
         left = self._deadline - time.monotonic()
         if left <= 0:
             raise OutOfTime
         effort = evolve(self._effort, seconds=None if math.isinf(left) else left)
-        outcome = self._program.minimise(costs, effort)
+        outcome = self._program.minimise(costs, effort, start)
         if outcome.status == "unbounded":  # of the relaxation, so there may be no integer solution at all
             outcome = self._program.minimise(0 * costs, effort)
             if outcome.x is not None:

@@ -1,6 +1,6 @@
 """The complete front, by searching the zones that the points found so far leave open.
 
-Each solve minimises the first objective with bounds on the others only. Its answer is a new point, or shows
+Each solve minimises one objective with bounds on the others only. Its answer is a new point, or shows
 that a whole column of zones is empty, so the number of solves follows the number of points (Tamby and
 Vanderpooten, 2021).
 """
@@ -21,19 +21,18 @@ class Zones:
         self._ideal, self.steps = ideal, steps
         self._corners = np.full((1, len(ideal)), np.inf)
         self._points = np.zeros((0, len(ideal)))
-        # Nothing lies below the first coordinate of one of these and at or below its others.
-        self._empty = np.zeros((0, len(ideal)))
+        self._empty = np.zeros((0, len(ideal)))  # corners of zones that are known to hold nothing
 
     def search(self, oracle: Oracle[Solution]) -> Iterator[Point[Solution]]:
         """Points until no zone is open. A later point may dominate an earlier one that it ties with."""
         while len(self._corners):
-            corner = self._widest()
-            point = oracle(0, np.append(np.inf, corner[1:]))
-            floor = np.append(np.inf if point is None else point.values[0], corner[1:])
-            self._empty = np.vstack([self._empty, floor])
+            objective, bounds = self._widest()
+            point = oracle(objective, bounds.copy())
+            bounds[objective] = np.inf if point is None else point.values[objective] - self.steps[objective] / 2
+            self._empty = np.vstack([self._empty, bounds])
             if point is not None and self.exclude(point.values):
                 yield point
-            self._corners = self._open(self._corners, floor[None])
+            self._corners = _outside(self._corners, bounds[None])
 
     def exclude(self, point: Floats) -> bool:
         """Split the zones that reach into what this point dominates. Returns whether there were any."""
@@ -44,7 +43,7 @@ class Zones:
         self._points = np.vstack([self._points, point])
         count = len(point)
         children = np.where(np.eye(count, dtype=bool), edge, self._corners[hit, None, :]).reshape(-1, count)
-        children = self._open(children[(children >= self._ideal - self.steps / 2).all(axis=1)], self._empty)
+        children = _outside(children[(children >= self._ideal - self.steps / 2).all(axis=1)], self._empty)
         corners = np.vstack([self._corners[~hit], children])
         self._corners = corners[nondominated(-np.minimum(corners, 1e300))]
         return True
@@ -55,12 +54,14 @@ class Zones:
         for point in self._points:
             self.exclude(point)
 
-    def _widest(self) -> Floats:
-        ceiling = self._points.max(axis=0, initial=-np.inf)
-        sides = np.minimum(self._corners, np.maximum(2 * ceiling - self._ideal, self._ideal)) - self._ideal
-        return np.asarray(self._corners[np.argmax(np.prod(sides[:, 1:] + self.steps[1:], axis=1))])
+    def _widest(self) -> tuple[int, Floats]:
+        """The objective to minimise and the bounds on the others, for the zone with the largest such side."""
+        span = np.maximum(self._points.max(axis=0, initial=-np.inf) - self._ideal, 0.0) + self.steps
+        sides = np.log(np.minimum(self._corners - self._ideal + self.steps, 2 * span) / span)
+        faces = sides.sum(axis=1, keepdims=True) - sides
+        zone, objective = divmod(int(faces.argmax()), len(span))
+        return objective, np.where(np.arange(len(span)) == objective, np.inf, self._corners[zone])
 
-    def _open(self, corners: Floats, empty: Floats) -> Floats:
-        inside = (corners[:, None, 1:] <= empty[:, 1:]).all(axis=2)
-        below = (corners[:, None, 0] < empty[:, 0] - self.steps[0] * 1e-3) | np.isinf(empty[:, 0])
-        return np.asarray(corners[~(inside & below).any(axis=1)])
+
+def _outside(corners: Floats, empty: Floats) -> Floats:
+    return np.asarray(corners[~np.any((corners[:, None, :] <= empty).all(axis=2), axis=1)])

@@ -24,6 +24,7 @@ from retrofront.search.run import Run
 from retrofront.study.model import COMPLETE, Grid
 
 _FEW_PLANS = 30_000  # quicker to simulate than to prune
+_BATCH = 30_000
 _SEED_CELLS = 50
 _WORST_GAP = 0.02
 # For a grid, and for a complete front:
@@ -136,9 +137,9 @@ class WholeSearch:
         if found is None:
             return False
         witnesses, survivors = archive.values, Archive(task)
-        for start in range(0, len(found.plans), _FEW_PLANS):
+        for start in range(0, len(found.plans), _BATCH):
             run.step("Simulating the candidates", start / len(found.plans))
-            survivors.add(found.plans[start : start + _FEW_PLANS])
+            survivors.add(found.plans[start : start + _BATCH])
         archive.absorb(survivors)
         if not exact:
             return False

@@ -4,9 +4,11 @@ import contextlib
 import ctypes
 import math
 import signal
+import tempfile
 import threading
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -46,6 +48,7 @@ class GlpkSession:
         glpk.glp_term_out(glpk.GLP_OFF)
         self._problem = glpk.glp_create_prob()
         self._costs = np.zeros(len(integer))
+        self._folder: tempfile.TemporaryDirectory[str] | None = None
         glpk.glp_add_cols(self._problem, len(integer))
         for column in np.flatnonzero(integer).tolist():
             glpk.glp_set_col_kind(self._problem, column + 1, glpk.GLP_IV)
@@ -66,7 +69,7 @@ class GlpkSession:
     def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
         self._glpk.glp_set_col_bnds(self._problem, column + 1, *self._bounds(lower, upper))
 
-    def solve(self, costs: Floats, effort: Effort) -> Outcome:
+    def solve(self, costs: Floats, effort: Effort, start: Floats | None) -> Outcome:
         glpk, problem = self._glpk, self._problem
         for column in np.flatnonzero(costs != self._costs).tolist():
             glpk.glp_set_obj_coef(problem, column + 1, float(costs[column]))
@@ -76,17 +79,19 @@ class GlpkSession:
             if fresh:  # a basis kept from earlier solves can turn singular
                 glpk.glp_scale_prob(problem, glpk.GLP_SF_AUTO)
                 glpk.glp_std_basis(problem)
-            outcome = self._attempt(effort, deadline)
+            outcome = self._attempt(effort, deadline, start)
             if outcome is not None:
                 return outcome
         raise ModelError("GLPK failed for numerical reasons. Scale the model, or try the solver 'highs'.")
 
     def close(self) -> None:
+        if self._folder is not None:
+            self._folder.cleanup()
         if self._problem is not None:
             self._glpk.glp_delete_prob(self._problem)
             self._problem = None
 
-    def _attempt(self, effort: Effort, deadline: float) -> Outcome | None:
+    def _attempt(self, effort: Effort, deadline: float, start: Floats | None) -> Outcome | None:
         glpk, problem = self._glpk, self._problem
         code = self._relax(deadline)
         if code == glpk.GLP_ETMLIM:
@@ -96,7 +101,7 @@ class GlpkSession:
             return Outcome("infeasible" if status == glpk.GLP_NOFEAS else "unbounded")
         if code != 0 or status != glpk.GLP_OPT:
             return None
-        code = self._branch(effort, deadline)
+        code = self._branch(effort, deadline, start is not None and self._suggest(start))
         status = glpk.glp_mip_status(problem)
         if code == 0 and status == glpk.GLP_NOFEAS:
             return Outcome("infeasible")
@@ -121,18 +126,34 @@ class GlpkSession:
             if code != glpk.GLP_ETMLIM or time.monotonic() >= deadline:
                 return code
 
-    def _branch(self, effort: Effort, deadline: float) -> int:
+    def _suggest(self, start: Floats) -> bool:
+        """GLPK takes a known solution only from a file. Returns whether it did."""
+        rows = self._glpk.glp_get_num_rows(self._problem)
+        lines = [f"s mip {rows} {len(start)} f {float(self._costs @ start)!r}", *(f"i {i + 1} 0" for i in range(rows))]
+        lines += [*(f"j {j} {value!r}" for j, value in enumerate(start.tolist(), 1)), "e o f\n"]
+        try:
+            self._folder = self._folder or tempfile.TemporaryDirectory()
+            path = Path(self._folder.name, "start")
+            path.write_text("\n".join(lines))
+        except OSError:
+            return False
+        return bool(self._glpk.glp_read_mip(self._problem, str(path)) == 0)
+
+    def _branch(self, effort: Effort, deadline: float, suggested: bool) -> int:
         glpk = self._glpk
         controls = glpk.glp_iocp()
         glpk.glp_init_iocp(controls)
         controls.msg_lev, controls.mip_gap = glpk.GLP_MSG_OFF, effort.gap
         # The defaults, 1e-5 and 1e-7, give wrong answers when prices are near a million.
         controls.tol_int, controls.tol_obj = 1e-10, 1e-12
+        # Plain branching with no preprocessing makes more nodes, but takes half the time on the test programs.
+        controls.br_tech, controls.pp_tech, controls.use_sol = glpk.GLP_BR_MFV, glpk.GLP_PP_NONE, int(suggested)
         if effort.nodes is None:
             controls.tm_lim = min(_milliseconds(deadline), _UNWATCHED_MS)
             code: int = glpk.glp_intopt(self._problem, controls)
             if code != glpk.GLP_ETMLIM or _milliseconds(deadline) < _UNWATCHED_MS:
                 return code
+            controls.use_sol = int(glpk.glp_mip_status(self._problem) == glpk.GLP_FEAS)
         controls.tm_lim = _milliseconds(deadline)
         with _watched(controls, math.inf if effort.nodes is None else effort.nodes * _EVENTS_PER_NODE):
             code = glpk.glp_intopt(self._problem, controls)

@@ -16,8 +16,7 @@ _OPTIONS = {
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-9,
     "small_matrix_value": 1e-12,
-    # Presolve loses optima when costs differ in their seventh digit, and with the root heuristics it takes
-    # most of the time on problems of this size.
+    # These would run again at each of many small solves.
     "presolve": "off",
     "mip_heuristic_run_feasibility_jump": False,
 }
@@ -36,6 +35,7 @@ class HighsSession:
         self._highs = highs = self._library.Highs()
         self._columns = np.arange(len(integer), dtype=np.int32)
         self._rows: list[Ints] = []
+        self._integer = bool(integer.any())
         for name, value in _OPTIONS.items():
             highs.setOptionValue(name, value)
         highs.addVars(len(integer), np.zeros(len(integer)), np.zeros(len(integer)))
@@ -60,13 +60,15 @@ class HighsSession:
     def set_column_bounds(self, column: int, lower: float, upper: float) -> None:
         self._highs.changeColBounds(column, lower, upper)
 
-    def solve(self, costs: Floats, effort: Effort) -> Outcome:
+    def solve(self, costs: Floats, effort: Effort, start: Floats | None) -> Outcome:
         highs, status = self._highs, self._library.HighsModelStatus
         highs.changeColsCost(len(costs), self._columns, costs)
         highs.setOptionValue("mip_rel_gap", float(effort.gap))
         highs.setOptionValue("mip_max_nodes", effort.nodes or 2**31 - 1)
-        highs.setOptionValue("time_limit", math.inf if effort.seconds is None else max(effort.seconds, 1e-3))
-        highs.zeroAllClocks()
+        spent = 0.0 if self._integer else highs.getRunTime()  # the clock of a plain LP is never reset
+        highs.setOptionValue("time_limit", math.inf if effort.seconds is None else spent + max(effort.seconds, 1e-3))
+        if start is not None:
+            highs.setSolution(len(start), self._columns, start)
         self._run()
         ending = highs.getModelStatus()
         if ending == status.kInfeasible:

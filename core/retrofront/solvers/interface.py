@@ -38,8 +38,8 @@ class Session(Protocol):
 
     def set_column_bounds(self, column: int, lower: float, upper: float) -> None: ...
 
-    def solve(self, costs: Floats, effort: Effort) -> Outcome:
-        """Minimise. Raise ModelError if the solver fails."""
+    def solve(self, costs: Floats, effort: Effort, start: Floats | None) -> Outcome:
+        """Minimise. `start` is a feasible solution, which may be ignored. Raise ModelError if the solver fails."""
 
     def close(self) -> None: ...
 

@@ -71,7 +71,7 @@ class Program:
         )
         self._session.set_row_bounds(index, lower, upper)
 
-    def minimise(self, costs: Floats, effort: Effort) -> Outcome:
+    def minimise(self, costs: Floats, effort: Effort, start: Floats | None = None) -> Outcome:
         """Solve. A returned `x` is whole where it must be, and meets every all-integer row exactly."""
         if not np.isfinite(costs).all():
             raise ModelError("An objective has a coefficient that is NaN or infinite.")
@@ -82,7 +82,9 @@ class Program:
             costs = costs * _scale(costs) * 1024
         cuts: list[int] = []
         try:
-            outcome = self._solve_exactly(costs, effort, cuts)
+            outcome = self._solve_exactly(
+                costs, effort, cuts, None if start is None or self._broken_row(start) else start
+            )
         finally:
             for cut in cuts:
                 self.set_row(cut, np.zeros(len(costs)))
@@ -101,11 +103,11 @@ class Program:
             for bounds in saved:
                 self._bound_column(*bounds)
 
-    def _solve_exactly(self, costs: Floats, effort: Effort, cuts: list[int]) -> Outcome:
+    def _solve_exactly(self, costs: Floats, effort: Effort, cuts: list[int], start: Floats | None = None) -> Outcome:
         """Solve, and cut off each answer that only the solver's tolerance let through."""
         for _ in range(_MOST_CUTS):
             self.solves += 1
-            outcome = self._session.solve(costs, effort)
+            outcome = self._session.solve(costs, effort, start)
             if outcome.x is None:
                 return outcome
             x = np.where(self.integer, np.round(outcome.x), outcome.x) + 0.0

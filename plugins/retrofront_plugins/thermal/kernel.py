@@ -74,3 +74,16 @@ def _shine(rows: Floats, sun: Floats, hour: int, air: Any, mass: Any) -> tuple[A
     for surface in range(sun.shape[1]):
         solar = solar + spread(sun[hour, surface]) * load(rows[SURFACES + surface])
     return air + load(rows[AIR + 2]) * solar, mass + load(rows[MASS + 2]) * solar
+
+
+@compiled
+def summarise(power: Floats, indoor: Floats, comfort: float, results: Floats) -> None:
+    """`results` gets rows of heat in Wh, its peak in W, cooling in Wh, and K·h above `comfort` °C."""
+    zero = spread(0.0)
+    heat, peak, cooling, too_warm = zero, zero, zero, zero
+    for hour in range(len(power)):
+        watts = load(power[hour])
+        heat, peak, cooling = heat + larger(watts, zero), larger(peak, watts), cooling + larger(zero - watts, zero)
+        too_warm = too_warm + larger(load(indoor[hour]) - spread(comfort), zero)
+    for row, value in enumerate((heat, peak, cooling, too_warm)):
+        store(results[row], value)

@@ -1,32 +1,34 @@
-"""Offers the thermal zone's responses."""
+"""Offers the thermal zone's keys and responses."""
 
-from retrofront import Building, Key, Section, Simulation, Simulator, hookimpl
-from retrofront_plugins.thermal.zone import INPUTS, THERMAL_MASS, Zone
+from collections.abc import Iterator
+
+from retrofront import Building, Key, Section, Simulation, Simulator, Study, hookimpl
+from retrofront_plugins.thermal.settings import KEYS
+from retrofront_plugins.thermal.zone import INPUTS, OUTPUTS, Zone
 
 
 @hookimpl
-def retrofront_keys() -> dict[Section, list[Key]]:
-    return {
-        "building": [
-            Key(
-                "thermal_mass",
-                "",
-                "how much heat it stores",
-                kind="text",
-                required=True,
-                choices=tuple(THERMAL_MASS),
-            ),
-            Key("heating_setpoint", "°C", "indoor air", required=True, low=0, high=35),
-            Key("internal_gains", "W/m²", "from people and appliances", required=True, low=0, high=100),
-        ]
-    }
+def retrofront_keys() -> dict[Section, tuple[Key, ...]]:
+    return {"building": KEYS}
 
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
-    return [Simulation("thermal", INPUTS, ("space_heating",), _prepare)]
+    return [Simulation("thermal", INPUTS, OUTPUTS, _prepare)]
+
+
+@hookimpl
+def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
+    for building in study.buildings:
+        place, profiles = f"buildings[{building.id}]", building.get("profiles", {})
+        warmest = max(profiles.get("heating_setpoint") or [building["heating_setpoint"]])
+        if building.get("cooling_setpoint", warmest) < warmest:
+            yield f"{place}.cooling_setpoint", f"is below the heating set point of {warmest:g} °C."
+        for name, values in profiles.items():
+            if values is not None and not any(values):
+                yield f"{place}.profiles.{name}", "is 0 in every hour."
 
 
 def _prepare(building: Building) -> Simulator:
     zone = Zone(building)
-    return lambda totals, wanted: {"space_heating": zone.yearly(totals)[0]}
+    return lambda totals, wanted: zone.yearly(totals, tuple(wanted))

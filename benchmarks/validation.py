@@ -1,0 +1,133 @@
+"""Writes docs/validation.md: the thermal model beside ASHRAE 140 and the Swedish buildings of TABULA."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from timing import ROOT
+
+sys.path.insert(0, str(ROOT / "tests"))
+from support import validation_cases as cases
+
+PAGE = """\
+# Validation
+
+`python benchmarks/validation.py` writes this page. Every building goes through an ordinary study file, and
+nothing is fitted to the answers.
+
+## ASHRAE 140
+
+The test rooms of ANSI/ASHRAE 140-2020 in Denver: 600 is light and 900 heavy, and 640 and 940 add a night setback.
+Inputs, accepted ranges (addendum b) and the other 5R1C model's figures are as transcribed by the
+[IBPSA Modelica library](https://github.com/ibpsa/modelica-ibpsa). The standard itself was not consulted.
+
+| case | MWh a year | retrofront | accepted | inside | IBPSA's 5R1C |
+| --- | --- | --- | --- | --- | --- |
+{ashrae}
+
+Peaks have no accepted range, so they stand beside the six reference programs.
+
+| case | peak heating, kW | reference programs | inside | IBPSA's 5R1C |
+| --- | --- | --- | --- | --- |
+{peaks}
+
+- The cases use the library's settings: the Perez sky, sun on opaque surfaces, radiation to the sky, its curve
+  for the glass, and `h_is = 2.1`. With the default `h_is` of 3.45, case 600 needs {default_h_is:.2f} MWh of heat,
+  which is above its accepted range. The default is that of ISO 13790.
+- Cooling is too low in the heavy rooms. The likely cause is that one mass node takes up the sun faster than a
+  layered floor does: IBPSA's 5R1C model is also low there.
+- Peaks after a setback depend on how fast the mass is charged again, which one node describes poorly. Do not
+  size a plant with a setback from this model alone.
+
+## Swedish blocks of flats
+
+The buildings of the IEE projects [TABULA + EPISCOPE](https://www.episcope.eu) for Sweden's zone 3, as they are (1),
+with usual measures (2) and with advanced ones (3). TABULA's figures come from a seasonal method and not from meters.
+
+| building | variant | TABULA, kWh/m² | retrofront | difference | Gothenburg as it is | and no roof glass |
+| --- | --- | --- | --- | --- | --- | --- |
+{tabula}
+
+{within} of {count} are within 15 %, and the mean difference is {mean:+.0%}.
+
+- TABULA's climate is a season of {their_days} days at {their_mean} °C. The column "retrofront" uses Gothenburg's
+  typical year, {colder:.1f} K colder throughout, which gives its coldest {their_days} days that mean. On the year as it
+  is, the mean difference is {unshifted:+.0%}: the climate matters more than the method.
+- The rows list 180 m² of horizontal window beyond the window area. TABULA's figures count its sun and no heat
+  loss, and so does ours, to compare like with like. The last column leaves that glass out. It lands near TABULA
+  only because the milder year and the lost sun cancel.
+- TABULA's factor for uneven heating, from 0.93 to 1.03, is left out. It explains why the least insulated buildings
+  differ upwards from the rest.
+
+## What a one-zone model cannot tell
+
+- **Single rooms.** The building has one air temperature. A south-facing top flat can overheat while the mean
+  does not, and sun in the south is taken to heat rooms in the north.
+- **Summer comfort.** Nobody opens a window or draws a blind, so `overheating` ranks plans but is no forecast.
+- **Moisture, draughts, air quality and cold bridges,** except as a `delta_u` that you supply.
+- **The ground.** A floor sees the outdoor air through the factor `b`, with no seasonal lag.
+- **People and controls.** Heating is ideal and unlimited. Warmer flats after a renovation, airing and losses in
+  pipes are not modelled, and real savings are often smaller than calculated.
+"""
+
+
+def line(*cells: object) -> str:
+    return f"| {' | '.join(map(str, cells))} |"
+
+
+def inside(value: float, low: float, high: float) -> str:
+    return "yes" if low <= value <= high else "**no**"
+
+
+def page(folder: Path) -> str:
+    ashrae, peaks, tabula, differences = [], [], [], []
+    for case in cases.ASHRAE_CASES:
+        found, given = cases.ashrae(folder, case), cases.ashrae_reference(case)
+        for kind, name in (("heating", "space_heating"), ("cooling", "space_cooling")):
+            each, value = given[f"annual_{kind}_MWh"], found[name] / 1000
+            low, high = each["acceptance_addendum_b"]
+            ashrae.append(
+                line(
+                    case,
+                    kind,
+                    f"{value:.2f}",
+                    f"{low:.2f}–{high:.2f}",
+                    inside(value, low, high),
+                    f"{each['modelica_5R1C']:.2f}",
+                )
+            )
+        each, value = given["peak_heating_kW"], found["peak_heating"]
+        low, high = each["min"], each["max"]
+        peaks.append(
+            line(
+                case, f"{value:.2f}", f"{low:.2f}–{high:.2f}", inside(value, low, high), f"{each['modelica_5R1C']:.2f}"
+            )
+        )
+    rows = cases.tabula_rows()
+    shift, unshifted = cases.tabula_shift(rows[0]), []
+    for row in rows:
+        theirs, ours, mild = row["q_h_nd"], cases.tabula(folder, row, shift), cases.tabula(folder, row)
+        differences.append(ours / theirs - 1)
+        unshifted.append(mild / theirs - 1)
+        name = ".".join(row["Code_BuildingVariant"].split(".")[2:5])
+        shown = f"{differences[-1]:+.0%}" if abs(differences[-1]) <= 0.15 else f"**{differences[-1]:+.0%}**"
+        others = f"{mild:.0f}", f"{cases.tabula(folder, row, roof_glass=False):.0f}"
+        tabula.append(line(name, int(row["Number_BuildingVariant"]), f"{theirs:.0f}", f"{ours:.0f}", shown, *others))
+    return PAGE.format(
+        ashrae="\n".join(ashrae),
+        peaks="\n".join(peaks),
+        default_h_is=cases.ashrae(folder, "600", h_is=3.45)["space_heating"] / 1000,
+        tabula="\n".join(tabula),
+        within=sum(abs(each) <= 0.15 for each in differences),
+        count=len(rows),
+        mean=sum(differences) / len(rows),
+        their_days=int(rows[0]["HeatingDays"]),
+        their_mean=rows[0]["Theta_e"],
+        colder=-shift,
+        unshifted=sum(unshifted) / len(rows),
+    )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        (ROOT / "docs/validation.md").write_text(page(Path(scratch)), encoding="utf-8")
