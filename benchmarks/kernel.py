@@ -73,6 +73,6 @@ def run() -> None:
     operations = (len(sun) + WARM_UP) * (DARK_OPERATIONS + sun.any(axis=1).mean() * (sun.shape[1] + 2))
     limit = operations * per_operation
     report(
-        "a building-year / its arithmetic at the core's peak rate",
+        "a building-year / its operations at the core's rate of multiply-adds",
         f"{ours * 1e6:.1f} µs / {limit * 1e6:.1f} µs = {ours / limit:.1f}",
     )

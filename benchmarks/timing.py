@@ -1,5 +1,6 @@
 """What the benchmarks share."""
 
+import json
 import os
 import subprocess
 import sys
@@ -7,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -41,3 +42,16 @@ def process(*arguments: object, repeats: int = 3) -> tuple[float, float]:
 
 def report(what: str, figure: str, target: str = "") -> None:
     print(f"| {what} | {figure} | {target} |", flush=True)
+
+
+def compare_runs(what: str, study: Path, peer: Path, target: str, repeats: int = 3) -> list[dict[str, Any]]:
+    """Times the whole command on two studies, and the search alone. Returns their results."""
+    commands, results = [], []
+    for path in (study, peer):
+        with tempfile.TemporaryDirectory() as folder:
+            commands.append(process("-m", "retrofront", "run", path, "--out", folder, repeats=repeats)[0])
+            results.append(json.loads(Path(folder, "result.json").read_text(encoding="utf-8")))
+    searches = [result["run"]["seconds"] for result in results]
+    for how, (first, second), aim in (("whole command", commands, target), ("search alone", searches, "")):
+        report(f"{what}, {how}", f"{first:.1f} s / {second:.1f} s = {first / second:.1f}", aim)
+    return results

@@ -65,4 +65,4 @@ def test_the_planes_hold_their_tolerance_on_other_plans(tmp_path, tolerance):
     task, fits = linearised(study, ["space_heating", "investment"])
     (term,), everything = task.goals[0][1].figures.weights, Everything(study)
     inputs = fits[term].totals[0](everything.rows)
-    assert relative_errors(fits[term].planes, inputs, everything.values("space_heating")).max() <= tolerance
+    assert relative_errors(fits[term].planes, inputs, everything.values("space_heating"), 0.0).max() <= tolerance

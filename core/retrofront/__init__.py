@@ -26,7 +26,7 @@ from retrofront.kit.simulations import Simulation, Simulator
 from retrofront.plans.algebra import Measure
 from retrofront.plans.view import PlanView, Series
 from retrofront.results.result import Plan, Result
-from retrofront.solvers.interface import Effort, Outcome, Solver
+from retrofront.solvers.interface import Effort, Outcome, Session, Solver
 from retrofront.study.model import Study
 from retrofront.weather.year import Weather
 
@@ -60,6 +60,7 @@ __all__ = [
     "RetrofrontError",
     "Section",
     "Series",
+    "Session",
     "Simulation",
     "Simulator",
     "Solver",

@@ -7,6 +7,7 @@ from typing import Any
 
 from attrs import evolve
 
+from retrofront.arrays import one_thread
 from retrofront.files.output import write_files
 from retrofront.front.general import Front, general_front, listed_objectives
 from retrofront.kit.keys import Key
@@ -54,7 +55,8 @@ def solve(
     settings = _solver_settings(study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
     study = evolve(study, settings=evolve(study.settings, solver=settings))
     names, levels = request(study, objectives, grid)
-    return run_study(study, names, levels, progress or (lambda step, share: None))
+    with one_thread():
+        return run_study(study, names, levels, progress or (lambda step, share: None))
 
 
 def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:

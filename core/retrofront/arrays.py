@@ -1,6 +1,7 @@
 """Array types, and compilation of loops over them."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -23,6 +24,13 @@ def compiled(function: _Function) -> _Function:
         return cast(_Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # a read-only install and no writable home
         return cast(_Function, numba.njit(**options)(function))
+
+
+def one_thread() -> AbstractContextManager[Any]:
+    """On matrices this small, the threads of a linear-algebra library only wait for each other."""
+    from threadpoolctl import threadpool_limits
+
+    return cast(AbstractContextManager[Any], threadpool_limits(1))
 
 
 def distinct_rows(rows: NDArray[Any]) -> tuple[Ints, Ints]:

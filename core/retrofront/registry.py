@@ -49,6 +49,7 @@ class Registry:
         self.types: dict[str, ComponentType] = self._collect("retrofront_component_types", ComponentType)
         self.simulations: dict[str, Simulation] = self._collect("retrofront_simulations", Simulation)
         self.solvers: dict[str, Solver] = self._collect("retrofront_solvers", Solver)
+        self._check_responses()
         self.needs = tuple(dict.fromkeys(n for each in self.objectives.values() for n in each.needs))
         self.keys = self._collect_keys()
 
@@ -127,6 +128,16 @@ class Registry:
             found[item.name] = item
             self._owners[id(item)] = plugin
         return found
+
+    def _check_responses(self) -> None:
+        givers: dict[tuple[str, bool], Simulation] = {}
+        for each in self.simulations.values():
+            for name in each.outputs:
+                if (other := givers.setdefault((name, each.for_plants), each)) is not each:
+                    raise PluginError(
+                        f"Plugin '{self.owner(each)}': the response '{name}' is already given by the simulation "
+                        f"'{other.name}'. Rename it, or name the simulation so and set replaces=True."
+                    )
 
     def _collect_keys(self) -> dict[str, dict[str, Key]]:
         sections: dict[str, dict[str, Key]] = {section: {} for section in get_args(Section)}

@@ -1,16 +1,42 @@
 """Greenhouse gases, in kg CO2e over all years."""
 
-from typing import Any
+import numpy as np
 
-from retrofront import Objective, PlanView, hookimpl
-from retrofront_objectives.carriers import bought
+from retrofront import Objective, PlanView, Series, hookimpl
+from retrofront_objectives.families import bought, savings
+
+_UNIT = "kg CO2e"
 
 
-def ghg(plan: PlanView) -> Any:
-    embodied = (plan.purchases("embodied_ghg") + plan.renewals("embodied_ghg")).sum()
-    return embodied + sum(kwh.sum() * plan.study.carriers[name]["ghg"] for name, kwh in bought(plan, "ghg"))
+def embodied(plan: PlanView) -> Series:
+    return np.asarray(plan.purchases("embodied_ghg") + plan.renewals("embodied_ghg"))
+
+
+def operational(plan: PlanView) -> Series:
+    return np.asarray(sum((kwh * carrier["ghg"] for _, carrier, kwh in bought(plan, "ghg")), 0 * embodied(plan)))
+
+
+def emissions(plan: PlanView) -> Series:
+    return np.asarray(embodied(plan) + operational(plan))
 
 
 @hookimpl
 def retrofront_objectives() -> list[Objective]:
-    return [Objective("ghg", "kg CO2e", "min", ghg, label="Carbon", headline=True)]
+    meaning = "emissions over all years, from energy bought and from every purchase"
+    ghg = Objective(
+        "ghg", _UNIT, "min", lambda plan: emissions(plan).sum(), meaning=meaning, label="Carbon", headline=True
+    )
+    return [
+        ghg,
+        savings(ghg),
+        Objective(
+            "ghg_embodied", _UNIT, "min", lambda plan: embodied(plan).sum(), meaning="the part of `ghg` from purchases"
+        ),
+        Objective(
+            "ghg_operational",
+            _UNIT,
+            "min",
+            lambda plan: operational(plan).sum(),
+            meaning="the part of `ghg` from energy",
+        ),
+    ]

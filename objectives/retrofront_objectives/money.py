@@ -1,26 +1,144 @@
-"""Money."""
+"""Costs, and what a plan is worth."""
 
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
 from retrofront import Objective, PlanView, hookimpl
-from retrofront_objectives.carriers import bought
+from retrofront_objectives import cash, returns
+from retrofront_objectives.carbon import emissions
+from retrofront_objectives.families import MONEY
+
+Value = Callable[[PlanView], Any]
 
 
-def lcc(plan: PlanView) -> Any:
-    flows = plan.purchases("cost") + plan.renewals("replacement_cost") + plan.yearly("maintenance")
-    for name, kwh in bought(plan, "price"):
-        carrier = plan.study.carriers[name]
-        flows += kwh * carrier["price"] * (1 + carrier["price_growth"]) ** np.arange(-1, plan.study.years)
-    flows[-1] -= plan.residual("cost", "replacement_cost")
-    return plan.present_value(flows)
+def _investment(plan: PlanView) -> Any:
+    return cash.first_purchases(plan).sum()
+
+
+def _npv(plan: PlanView) -> Any:
+    return plan.present_value(cash.gain(plan))
+
+
+def _global_cost(plan: PlanView) -> Any:
+    price = plan.study.economics["carbon_price"]
+    return plan.present_value(cash.costs(plan, taxed=False) + (price * emissions(plan) if price else 0.0))
+
+
+def _running(plan: PlanView) -> Any:
+    return plan.mean(cash.running(plan, growing=False))
+
+
+def _surplus(plan: PlanView) -> Any:
+    return plan.mean(plan.yearly("rent") + cash.feed_in(plan, growing=False)) - _running(plan)
+
+
+def _a_year(name: str, value: Value, meaning: str, **more: Any) -> Objective:
+    sense = more.pop("sense", "min")
+    return Objective(name, f"{MONEY}/y", sense, value, meaning=f"{meaning}, at the first year's prices", **more)
+
+
+def _per_investment(name: str, unit: str, above: Value, meaning: str) -> Objective:
+    return Objective(
+        name, unit, "max", lambda plan: above(plan) / _investment(plan), meaning=f"{meaning}, over the investment"
+    )
 
 
 @hookimpl
 def retrofront_objectives() -> list[Objective]:
     return [
-        Objective("investment", "{currency}", "min", lambda plan: plan.purchases("cost").sum(), headline=True),
-        Objective("lcc", "{currency}", "min", lcc, label="Life-cycle cost", headline=True),
-        Objective("npv", "{currency}", "max", lambda plan: lcc(plan.baseline) - lcc(plan), headline=True),
+        Objective(
+            "investment", MONEY, "min", _investment, meaning="first purchases, with fees, margin and tax", headline=True
+        ),
+        Objective(
+            "lcc",
+            MONEY,
+            "min",
+            lambda plan: plan.present_value(cash.costs(plan)),
+            meaning="present value of all costs, less residual value and feed-in",
+            label="Life-cycle cost",
+            headline=True,
+        ),
+        Objective(
+            "npv",
+            MONEY,
+            "max",
+            _npv,
+            meaning="present value of the plan's cash flows less the baseline's",
+            label="Net present value",
+            headline=True,
+        ),
+        Objective(
+            "npv_absolute",
+            MONEY,
+            "max",
+            lambda plan: plan.present_value(cash.net(plan)),
+            meaning="present value of rent less `lcc`",
+        ),
+        Objective(
+            "global_cost",
+            MONEY,
+            "min",
+            _global_cost,
+            meaning="`lcc` without tax, and with `carbon_price` on all emissions",
+        ),
+        _a_year("maintenance_cost", lambda plan: plan.mean("maintenance"), "maintenance"),
+        _a_year("operating_cost", lambda plan: plan.mean("operating_cost"), "operation"),
+        _a_year(
+            "energy_cost",
+            lambda plan: plan.mean(cash.energy(plan, growing=False)),
+            "energy and its fees",
+            headline=True,
+        ),
+        _a_year(
+            "feed_in_earnings",
+            lambda plan: plan.mean(cash.feed_in(plan, growing=False)),
+            "electricity sold",
+            sense="max",
+        ),
+        Objective(
+            "cost_savings",
+            "share",
+            "max",
+            lambda plan: 1 - _running(plan) / _running(plan.baseline),
+            meaning="the share of the baseline's running cost that is saved",
+        ),
+        _per_investment(
+            "profitability_index", "ratio", lambda plan: _npv(plan) + _investment(plan), "`npv` plus the investment"
+        ),
+        _per_investment(
+            "savings_per_investment",
+            f"kWh/y per {MONEY}",
+            lambda plan: plan.value("final_energy_savings"),
+            "final energy saved",
+        ),
+        _per_investment(
+            "roi",
+            "share",
+            lambda plan: _surplus(plan) - _surplus(plan.baseline),
+            "a year's gain in earnings less running cost",
+        ),
+        Objective(
+            "irr",
+            "share",
+            "max",
+            returns.irr,
+            meaning="the rate at which `npv` is 0, if there is exactly one",
+            label="Internal rate of return",
+        ),
+        Objective(
+            "mirr",
+            "share",
+            "max",
+            returns.mirr,
+            meaning="the return with costs financed, and gains reinvested, at set rates",
+            label="Modified rate of return",
+        ),
+        Objective(
+            "payback",
+            "years",
+            "min",
+            returns.payback,
+            meaning="when the discounted gains first cover the investment",
+            headline=True,
+        ),
     ]

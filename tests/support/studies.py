@@ -78,3 +78,66 @@ def small(seed=0, buildings=1, **counts):
         },
         "buildings": [building(rng, f"house-{n + 1}" if buildings > 1 else "house") for n in range(buildings)],
     }
+
+
+def with_systems(seed=0):
+    """Every component type, and every key of the cost model."""
+    data, rng = small(seed, roof=1, wall=1, window=1, heating=0), random.Random(seed)
+    house = data["buildings"][0]
+    roof, wall, north, south, air, heat = house["spaces"]
+    north["allow"] = []
+    south |= {"remaining_life": 8, "renewal_cost": 4000, "lifetime": 15, "embodied_ghg": 40, "maintenance": 20}
+    heat |= {"hot_water_efficiency": 0.9, "remaining_life": 0, "renewal_cost": 2e5, "lifetime": 25, "cost_per_kw": 500}
+    house |= {"hot_water": 21, "household_electricity": 12, "building_electricity": 2, "cooling_setpoint": 27.5}
+    house |= {"rent": 1100, "operating_cost": 90, "additional_cost": 80_000}
+    house["profiles"] = {
+        name: [rng.uniform(0.2, 2) for _ in range(24)] for name in ("hot_water", "household_electricity")
+    }
+    house["spaces"] = [
+        *(roof, wall, north, south, air, heat),
+        {"id": "floor", "type": "floor", "area": 600, "u": 0.8, "b": 0.6},
+        {"id": "door", "type": "door", "area": 12, "u": 3.0},
+        {"id": "taps", "type": "water", "saving": 0.02},
+        {"id": "lifts", "type": "services", "electricity": 9000, "maintenance": 3000},
+        {"id": "fridges", "type": "appliances", "electricity": 14_000},
+        {"id": "chiller", "type": "cooling"},
+        {"id": "solar", "type": "pv", "area": 260, "azimuth": 170, "tilt": 25},
+    ]
+    cop = [[-10, 1.9], [2, 3.0], [12, 4.1]]
+    more = {
+        "floor": {"thickness": 0.1, "conductivity": 0.037, "material": 140, "labour": 90, "rent_increase": 2},
+        "door": {"u": 1.0, "cost": 6000, "delta_u": 0.1},
+        "heating": {"carrier": "electricity", "cop": cop, "cost": 4e5, "cost_per_kw": 6000, "replacement_cost": 2e5},
+        "water": {"saving": 0.2, "cost": 60_000, "operating_cost": -2000},
+        "services": {"electricity": 3000, "cost": 70_000, "operating_cost": 500},
+        "appliances": {"electricity": 8000, "cost": 150_000, "rent_increase": 9000},
+        "cooling": {"carrier": "electricity", "efficiency": 3.2, "cost": 200_000, "maintenance": 4000},
+        "pv": {"efficiency": 0.2, "performance_ratio": 0.8, "cost": 1900, "maintenance": 12},
+    }
+    for kind, keys in more.items():
+        own = {
+            "id": f"{kind}-1",
+            "type": kind,
+            "lifetime": rng.choice([14, 20, 40]),
+            "embodied_ghg": rng.uniform(20, 200),
+        }
+        data["options"].append(own | keys)
+    data["economics"] |= {"discount_rate": 0.035, "fees": 0.04, "margin": 0.07, "tax": 0.25, "carbon_price": 1.3}
+    data["economics"] |= {"finance_rate": 0.05, "reinvestment_rate": 0.02}
+    data["carriers"]["district"] |= {
+        "fixed_fee": 9000,
+        "power_fee": 700,
+        "primary_non_renewable": 0.3,
+        "primary_renewable": 0.6,
+    }
+    data["carriers"]["electricity"] |= {
+        "fixed_fee": 4000,
+        "power_fee": 500,
+        "feed_in": 0.55,
+        "primary_non_renewable": 1.5,
+    }
+    return data
+
+
+def weathers(study):
+    return {member.id: member.weather for member in study.members}

@@ -6,9 +6,7 @@ import csv
 import attrs
 import numpy as np
 
-from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.choosing import read_choices
-from retrofront.plans.formulas import Formulas
+import retrofront
 from retrofront.weather.files import read_weather
 from support import studies
 from support.shared import shared, shared_json
@@ -23,10 +21,7 @@ def simulate(folder, weather, building, warmer=0.0):
     (case,) = study.buildings
     climate = attrs.evolve(case.weather, temperature=case.weather.temperature + warmer)
     study = attrs.evolve(study, buildings=(attrs.evolve(case, weather=climate),))
-    names = ("space_heating", "space_cooling", "peak_heating")
-    formulas = {name: Formulas(study).trace(lambda plan, name=name: plan.mean(name), "", "") for name in names}
-    appraisal = Appraisal.of(study, formulas, read_choices(study, {}))
-    return {name: appraisal.values(name)[0] for name in names}
+    return retrofront.evaluate(study)
 
 
 def ashrae_reference(case):

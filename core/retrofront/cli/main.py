@@ -158,12 +158,12 @@ def plugins(plugin: Plugins = None) -> None:
 
 
 @app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="DIR")]) -> None:
+def new(folder: Annotated[Path, typer.Argument(metavar="DIR")], plugin: Plugins = None) -> None:
     """Start a study that runs as it is."""
     path = folder / "study.toml"
     if path.exists():
         raise mistake(path, "", "already exists, and was left as it is. Choose another folder.")
-    write_files(folder, {path.name: Registry().gather("retrofront_starter", str)[-1][1].encode()})
+    write_files(folder, {path.name: Registry(plugin or ()).gather("retrofront_starter", str)[-1][1].encode()})
     terminal.say(f"Wrote {path}. Describe your building in it, then run:\n  retrofront run {terminal.quoted(path)}")
 
 

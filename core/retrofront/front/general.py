@@ -14,7 +14,7 @@ from retrofront.front.merge import thin
 from retrofront.front.program_oracle import OutOfTime, ProgramOracle
 from retrofront.front.zones import Zones
 from retrofront.solvers.interface import Effort, Solver
-from retrofront.solvers.matrices import compile_model
+from retrofront.solvers.matrices import compile_model, with_count
 from retrofront.solvers.program import Program
 
 Status = Literal["complete", "thinned", "grid", "gap", "time_limit"]
@@ -64,6 +64,7 @@ def general_front(
 
     names = [f"The objective '{objective.name}'" for objective in objectives]
     matrices = compile_model(model, [(name, each.expr) for name, each in zip(names, objectives, strict=True)])
+    matrices = with_count(matrices)
     signs = np.array([1 if objective.is_minimizing() else -1 for objective in objectives])
     found: list[Floats] = []
     status: Status = "gap" if effort.gap else "complete" if levels is None else "grid"
@@ -77,7 +78,7 @@ def general_front(
         except OutOfTime as late:
             found += [] if late.x is None else [late.x]
             status = "time_limit"
-    solutions = np.array(found).reshape(-1, len(matrices.variables))
+    solutions = np.array(found).reshape(-1, len(matrices.integer))
     ranks = solutions @ oracle.costs.T
     keep = nondominated(search.snapped(ranks))
     if levels is None and len(keep):

@@ -11,10 +11,13 @@ _CLIMBS = 8
 
 
 class Starts:
-    """Feasible solutions that no other known one dominates. Only pure integer programs get any."""
+    """Feasible solutions that no other known one dominates. Only pure integer programs get any.
+
+    The last column and row are those that `with_count` adds.
+    """
 
     def __init__(self, matrices: Matrices, costs: Floats) -> None:
-        size = len(matrices.variables)
+        size = len(matrices.integer)
         self._matrices, self._costs = matrices, costs
         self._useful = matrices.integer.all() and (len(matrices.rows) + len(costs)) * size**2 <= _MOST_WORK
         self._rows = np.zeros((len(matrices.rows) if self._useful else 0, size))
@@ -37,10 +40,10 @@ class Starts:
         if not self._useful or x.tobytes() in self._expanded:
             return False
         self._expanded.add(x.tobytes())
-        up = np.append(np.flatnonzero(x + 1 <= self._matrices.upper), -1)
-        down = np.append(np.flatnonzero(x - 1 >= self._matrices.lower), -1)
+        up = np.append(np.flatnonzero((x + 1 <= self._matrices.upper)[:-1]), -1)
+        down = np.append(np.flatnonzero((x - 1 >= self._matrices.lower)[:-1]), -1)
         feasible = np.ones((len(up), len(down)), bool)
-        for line, row in zip(self._rows, self._matrices.rows, strict=True):
+        for line, row in zip(self._rows[:-1], self._matrices.rows, strict=False):
             padded = np.append(line, 0.0)
             total = line @ x + padded[up, None] - padded[down]
             feasible &= (total >= row.lower) & (total <= row.upper)
@@ -52,5 +55,6 @@ class Starts:
         moved = np.tile(np.append(x, 0.0), (len(new), 1))
         moved[np.arange(len(new)), up[raised[new]]] += 1
         moved[np.arange(len(new)), down[lowered[new]]] -= 1
+        moved[:, -2] += moved[:, :-1] @ self._rows[-1]
         self._solutions, self._values = np.vstack([self._solutions[old], moved[:, :-1]]), values[keep]
         return True

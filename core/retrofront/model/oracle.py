@@ -11,6 +11,7 @@ from retrofront.arrays import Floats, Ints
 from retrofront.front.grid import Point
 from retrofront.model.linearise import Linearisation
 from retrofront.model.milp import Milp
+from retrofront.model.samples import scattered_plans
 from retrofront.plans.formulas import Formula
 from retrofront.plans.task import Task
 from retrofront.solvers.interface import Effort, Solver
@@ -37,6 +38,7 @@ class PlanOracle:
         self._choices = np.array(list(milp.model.choose))  # these are the first columns
         self.program = Program(matrices, solver)
         self._rows: dict[tuple[str, int, int], tuple[int, Floats]] = {}
+        self._first_levels = _first_levels(task)
         self.loosen(0.0)
 
     def loosen(self, share: float) -> None:
@@ -78,7 +80,7 @@ class PlanOracle:
     def _climb(self, index: int) -> Floats | None:
         """Dinkelbach's method: maximise the surplus over the best value so far, until there is none."""
         aim = self._task.goals[index][0]
-        best, best_value, level = None, math.inf, 0.0
+        best, best_value, level = None, math.inf, self._first_levels[index]
         exists = self._existence(index, aim.formula)
         self._hold("climb-exists", index, exists)
         for _ in range(_STEPS):
@@ -129,3 +131,14 @@ class PlanOracle:
 
 def _unit(costs: Floats) -> Floats:
     return costs / (float(np.abs(costs).max()) or 1.0)
+
+
+def _first_levels(task: Task) -> list[float]:
+    """For each nonlinear objective, a good value to start climbing from."""
+    if all(aim.formula.is_linear for aim, _ in task.goals):
+        return [0.0] * len(task.goals)
+    best = task.score(scattered_plans(task, 200, np.random.default_rng(0)))[0].min(axis=0)
+    return [
+        aim.sign * value if math.isfinite(value) else 0.0
+        for (aim, _), value in zip(task.goals, best.tolist(), strict=True)
+    ]

@@ -5,7 +5,6 @@ from attrs import frozen
 
 from retrofront.arrays import Floats
 
-_FLOOR = 0.02  # of the largest value: below it, errors count as if the value were this large
 _STEPS = 3
 _PATIENCE = 5
 
@@ -22,21 +21,24 @@ class Planes:
         return np.asarray(self.sign * heights.max(axis=1))
 
 
-def error_scale(values: Floats) -> Floats:
-    return np.maximum(np.abs(values), _FLOOR * np.abs(values).max() or 1.0)
+def error_scale(values: Floats, floor: float) -> Floats:
+    """What errors are a share of: the value, or `floor` where the value is smaller."""
+    return np.maximum(np.abs(values), floor)
 
 
-def relative_errors(planes: Planes, inputs: Floats, values: Floats) -> Floats:
-    return np.abs(planes(inputs) - values) / error_scale(values)
+def relative_errors(planes: Planes, inputs: Floats, values: Floats, floor: float) -> Floats:
+    return np.asarray(np.abs(planes(inputs) - values) / error_scale(values, floor))
 
 
-def fit_adaptively(inputs: Floats, values: Floats, tolerance: float, most: int, start: Planes | None = None) -> Planes:
+def fit_adaptively(
+    inputs: Floats, values: Floats, floor: float, tolerance: float, most: int, start: Planes | None = None
+) -> Planes:
     """Add planes where the relative error is worst, until it is within `tolerance` or stops falling."""
     if start is not None:
-        return Planes(_grow(inputs, start.sign * values, tolerance, most, start.coefficients)[0], start.sign)
-    best, error = _grow(inputs, values, tolerance, most)
+        return Planes(_grow(inputs, start.sign * values, floor, tolerance, most, start.coefficients)[0], start.sign)
+    best, error = _grow(inputs, values, floor, tolerance, most)
     if error > 3 * tolerance:
-        concave, concave_error = _grow(inputs, -values, tolerance, most)
+        concave, concave_error = _grow(inputs, -values, floor, tolerance, most)
         if concave_error < 0.7 * error:
             return Planes(concave, -1)
     return Planes(best)
@@ -52,10 +54,10 @@ def fit_on_intervals(inputs: Floats, values: Floats, along: int, pieces: int) ->
 
 
 def _grow(
-    inputs: Floats, values: Floats, tolerance: float, most: int, start: Floats | None = None
+    inputs: Floats, values: Floats, floor: float, tolerance: float, most: int, start: Floats | None = None
 ) -> tuple[Floats, float]:
     design, restore = _standardised(inputs)
-    scale = error_scale(values)
+    scale = error_scale(values, floor)
     rows, targets = design / scale[:, None], values / scale
     outer = (rows[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)
     wanted = values[None] if start is None else start[:, :-1] @ inputs[:, : start.shape[1] - 1].T + start[:, -1:]

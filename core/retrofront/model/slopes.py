@@ -48,7 +48,7 @@ class Slopes:
             start = own.stop
             moved = varying[(varying >= own.start) & (varying < own.stop)]
             steps = np.vstack([0 * low, np.eye(len(low))[moved] * (high - low) * _STEP])[:, own]
-            inputs = (points[None, :, own] + steps[:, None, :]).reshape(len(steps) * len(points), -1)
+            inputs = (points[None, :, own] + steps[:, None, :]).reshape(len(steps) * len(points), len(responder.names))
             values = responder(inputs, [term.name for term in group]).reshape(len(steps), len(points), -1)
             for column, term in enumerate(group):
                 self._slopes[term] = np.zeros((len(points), len(distinct)))

@@ -180,7 +180,7 @@ class Problem:
         if not member.serves and self._simulation(member, name) is not None:
             own[Factor(name)] = np.ones(1)
         for factor, amount in own.items():
-            for period in periods if factor is None or not plain_only else ():
+            for period in periods if amount[0] and (factor is None or not plain_only) else ():
                 target = into.plain if factor is None else term(factor, period)
                 target.constant += amount[0] * by_slot[period]
         from_plant = self.spaces_of[member.plant.id] if member.plant and not plain_only else []
@@ -189,11 +189,12 @@ class Problem:
                 if (space in from_plant and (factor is None or factor.any)) or not amount.any():
                     continue
                 new, old = self._timing(scenario, space)
-                counts = amount[self.decisions[space].parts, None] * new + amount[0] * old
+                new, old = amount[self.decisions[space].parts, None] * new, amount[0] * old
                 if factor is None:
-                    into.plain.add(space, counts @ by_slot)
+                    into.plain.add(space, (new + old) @ by_slot)
                 for period in periods if factor is not None and not plain_only else ():
-                    table = (counts * self._sized_in(space, period)) @ by_slot
+                    sized = self._sized_in(space, period)
+                    table = (new * sized + old * sized[0]) @ by_slot
                     assert factor is not None
                     if (table == table[0]).all():
                         term(factor, period).constant += table[0]

@@ -9,7 +9,6 @@ DEFAULT_GRID = 10
 
 ID = Key("id", "", "any text without /, = or @", kind="text", required=True)
 TYPE = Key("type", "", "a component type", kind="text", required=True)
-_LIFE = {"kind": "whole", "low": 1, "high": 500}
 
 STUDY = (
     Key("name", "", "a label", kind="text"),
@@ -19,12 +18,14 @@ ECONOMICS = (
     Key("years", "years", "the calculation period", kind="whole", required=True, low=1, high=MOST_YEARS),
     Key("discount_rate", "share", "real, a year", required=True, low=-0.1, high=0.5),
 )
-OPTION = (ID, TYPE, Key("lifetime", "years", "until it is bought again", required=True, **_LIFE))  # type: ignore[arg-type]
+OPTION = (ID, TYPE, Key("lifetime", "years", "until it is bought again", kind="whole", required=True, low=1, high=500))
 SPACE = (
     ID,
     TYPE,
     Key("allow", "", "patterns of option ids; all by default, and [] for none", kind="texts"),
     Key("must_replace", "", "keeping is not a choice", kind="flag", default=False),
+    Key("remaining_life", "years", "until the kept part is renewed like for like", kind="whole", low=0, high=500),
+    Key("lifetime", "years", "between renewals of the kept part", kind="whole", low=1, high=500),
 )
 BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6))
 LIMIT = (Key("min", "", "the lowest value allowed"), Key("max", "", "the highest value allowed"))

@@ -1,7 +1,7 @@
 """Ventilation, and the air that leaks in beside it."""
 
 from retrofront import Building, ComponentType, Key, Part, Quantities, Section, hookimpl
-from retrofront_plugins.carriers import ELECTRICITY_KEY, electricity_use
+from retrofront_plugins.systems.carriers import ELECTRICITY_KEY, electricity_use
 
 _KEYS = (
     Key("q", "share", "of the airflow's heat that is lost: 1 without recovery", required=True, low=0, high=1),

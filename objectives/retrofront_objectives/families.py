@@ -1,0 +1,37 @@
+"""What the families of objectives share."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from retrofront import DataError, Objective, PlanView, Series
+
+MONEY = "{currency}"
+
+
+def savings(base: Objective) -> Objective:
+    """The baseline's value less the plan's."""
+    return Objective(
+        f"{base.name}_savings",
+        base.unit,
+        "max",
+        lambda plan: base.value(plan.baseline) - base.value(plan),
+        meaning=f"the baseline's `{base.name}` less the plan's",
+    )
+
+
+def require_heating(plan: PlanView) -> None:
+    if plan.has("without_heating"):
+        raise DataError("give each building a space of type 'heating', with `carrier` and `efficiency`.")
+
+
+def yearly_or_zero(plan: PlanView, name: str) -> Series:
+    return plan.yearly(name) if plan.has(name) else 0 * plan.yearly("floor_area")
+
+
+def bought(plan: PlanView, *keys: str) -> Iterator[tuple[str, Any, Series]]:
+    """Each carrier in use, its keys, and its kWh by year, after checking that it has one of `keys`."""
+    require_heating(plan)
+    carriers = {name: values for name, values in plan.study.carriers.items() if plan.has(f"bought:{name}")}
+    if lacking := [name for name, values in carriers.items() if all(values[key] is None for key in keys)]:
+        raise DataError(f"add `{'` or `'.join(keys)}` to {', '.join(f'carriers.{name}' for name in lacking)}.")
+    return ((name, values, plan.yearly(f"bought:{name}")) for name, values in carriers.items())

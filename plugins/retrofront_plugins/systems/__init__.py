@@ -1,0 +1,1 @@
+"""The technical systems, and the energy that they buy."""

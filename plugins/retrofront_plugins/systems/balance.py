@@ -1,0 +1,106 @@
+"""The hour-by-hour balance of each carrier: heat pumps, peaks, and solar electricity that is not used.
+
+A response is named "KIND/SYSTEM/CARRIER", and is what would be measured if that heating system were in place.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import frozen
+
+from retrofront import Building, Floats, Simulation, Simulator, hookimpl
+from retrofront_plugins.systems.carriers import ELECTRICITY, parts_of
+from retrofront_plugins.systems.electricity import PURPOSES
+from retrofront_plugins.systems.heating import efficiencies
+from retrofront_plugins.systems.solar import sunshine
+from retrofront_plugins.systems.water import hot_water
+from retrofront_plugins.thermal.settings import HOURS, shape
+from retrofront_plugins.thermal.zone import INPUTS, Totals, Zone, in_blocks
+
+_METERED = (*INPUTS, "water_cut", "panel:*", "cooling_draw:*", *PURPOSES.values())
+_BOUGHT, _SURPLUS, _PEAK = range(3)
+
+
+@hookimpl
+def retrofront_simulations() -> list[Simulation]:
+    return [
+        Simulation("heat pump", INPUTS, ("heating_input/*",), _heat_pump),
+        Simulation("hot-water pump", ("water_cut",), ("hot_water_input/*",), _water_pump),
+        Simulation("meter", _METERED, ("peak/*", "surplus/*"), _meter),
+    ]
+
+
+def input_per_heat(building: Building, system: str) -> tuple[Floats, Floats]:
+    """By hour: W bought per W of heating, and W bought per kWh a year of hot water."""
+    owner = building.plant or building
+    part = next(part for part in parts_of(owner, "heating") if part.id == system)
+    heating, water = efficiencies(part, owner.weather.temperature)
+    return 1 / heating, shape(building, "hot_water") / water * 1000 / HOURS
+
+
+@frozen(eq=False)
+class _Circuit:
+    """W on one carrier: `heating` by hour and `cooling` by plan scale the zone's power, and `others` add to it."""
+
+    heating: Floats
+    cooling: Floats
+    others: Sequence[tuple[Floats, Floats]] = ()  # a profile by hour, times an amount by plan
+
+
+def _read(zone: Zone, totals: Totals, circuits: Sequence[_Circuit]) -> Floats:
+    """[circuit, kWh bought or kWh of surplus or peak kW, plan]."""
+    from retrofront_plugins.thermal import kernel
+
+    count = len(totals["h_ventilation"])
+    amounts = [
+        in_blocks(np.array([np.broadcast_to(a, count) for a in (c.cooling, *(a for _, a in c.others))]))
+        for c in circuits
+    ]
+    profiles = [np.column_stack([c.heating, *(profile for profile, _ in c.others)]) for c in circuits]
+    blocks, _, lanes = amounts[0].shape
+    results = np.zeros((len(circuits), blocks, 3, lanes))
+    thermal = any(c.heating.any() or c.cooling.any() for c in circuits)
+    powers = (power for power, _ in zone.hourly(totals)) if thermal else [np.zeros((HOURS, lanes))] * blocks
+    for block, power in enumerate(powers):
+        for result, profile, amount in zip(results, profiles, amounts, strict=True):
+            kernel.meter(power, profile, amount[block], result[block])
+    return results.transpose(0, 2, 1, 3).reshape(len(circuits), 3, -1)[:, :, :count] / 1000
+
+
+def _heat_pump(building: Building) -> Simulator:
+    zone = Zone(building)
+
+    def simulate(totals: Totals, wanted: Sequence[str]) -> dict[str, Floats]:
+        circuits = [_Circuit(input_per_heat(building, name.split("/")[1])[0], np.zeros(1)) for name in wanted]
+        return dict(zip(wanted, _read(zone, totals, circuits)[:, _BOUGHT], strict=True))
+
+    return simulate
+
+
+def _water_pump(building: Building) -> Simulator:
+    return lambda totals, wanted: {
+        name: hot_water(building, totals) * input_per_heat(building, name.split("/")[1])[1].sum() / 1000
+        for name in wanted
+    }
+
+
+def _meter(building: Building) -> Simulator:
+    zone = Zone(building)
+
+    def circuit(totals: Totals, system: str, carrier: str) -> _Circuit:
+        heating, others = np.zeros(HOURS), []
+        if system:
+            heating, water = input_per_heat(building, system)
+            others.append((water, hot_water(building, totals)))
+        if carrier == ELECTRICITY:
+            others += [(shape(building, name) * 1000 / HOURS, totals[name]) for name in PURPOSES.values()]
+            others += [(-sunshine(building, name), totals[name]) for name in totals if name.startswith("panel:")]
+        return _Circuit(heating, totals.get(f"cooling_draw:{carrier}", np.zeros(1)), others)
+
+    def simulate(totals: Totals, wanted: Sequence[str]) -> dict[str, Floats]:
+        asked = {name: name.split("/", 2) for name in wanted}
+        keys = list(dict.fromkeys((system, carrier) for _, system, carrier in asked.values()))
+        readings = dict(zip(keys, _read(zone, totals, [circuit(totals, *key) for key in keys]), strict=True))
+        return {name: readings[s, c][_PEAK if kind == "peak" else _SURPLUS] for name, (kind, s, c) in asked.items()}
+
+    return simulate

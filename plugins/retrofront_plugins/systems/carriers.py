@@ -1,0 +1,64 @@
+"""Energy that is bought. For a carrier NAME, the quantities are:
+
+- "bought:NAME": kWh a year, after solar panels;
+- "peak_bought:NAME": the most kW in any hour;
+- "connected:NAME": 1 for each building or plant that uses it.
+"""
+
+from collections.abc import Iterator
+
+from retrofront import Amount, Building, IfAny, Key, Part, Quantities, Section, Study, hookimpl
+
+ELECTRICITY = "electricity"
+ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricity`", default=0.0, low=0)
+
+
+@hookimpl
+def retrofront_keys() -> dict[Section, list[Key]]:
+    return {
+        "carrier": [
+            Key("price", "money/kWh", "in year 1", low=0),
+            Key("price_growth", "share", "real, a year", default=0.0, low=-0.5, high=0.5),
+            Key("ghg", "kg CO2e/kWh", "of energy bought", low=-2, high=3),
+            Key("primary_non_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
+            Key("primary_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
+            Key("feed_in", "money/kWh", "paid for export in year 1; grows as the price does", default=0.0),
+            Key("fixed_fee", "money/y", "for each building or plant that uses it", default=0.0, low=0),
+            Key("power_fee", "money/kW·y", "on the year's highest hour", default=0.0, low=0),
+        ]
+    }
+
+
+def purchase(carrier: str, *kwh: Amount) -> Quantities:
+    return {f"bought:{carrier}": kwh, f"uses:{carrier}": 1.0}
+
+
+def electricity_use(purpose: str, kwh: float) -> Quantities:
+    return {purpose: kwh, **(purchase(ELECTRICITY, kwh) if kwh else {})}
+
+
+def parts_of(building: Building, kind: str) -> list[Part]:
+    """Everything that could stand in the building's spaces of one type."""
+    spaces = [space for space in building.spaces if space.type == kind]
+    return [Part(building, space, option) for space in spaces for option in (None, *space.options)]
+
+
+def carriers_of(building: Building, *kinds: str) -> list[str]:
+    """Electricity, and every carrier that parts of these types could run on."""
+    named = [part["carrier"] for kind in kinds for part in parts_of(building, kind)]
+    return [name for name in dict.fromkeys([ELECTRICITY, *named]) if name is not None]
+
+
+@hookimpl
+def retrofront_building_quantities(building: Building) -> Quantities:
+    return {f"connected:{name}": IfAny(f"uses:{name}", 1.0) for name in carriers_of(building, "heating", "cooling")}
+
+
+@hookimpl
+def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
+    """Electricity without a carrier would be free."""
+    records = [*study.options, *study.members, *(space for member in study.members for space in member.spaces)]
+    keys = (ELECTRICITY, "building_electricity", "household_electricity", "performance_ratio")
+    user = next((record for record in records if any(record.get(key) for key in keys)), None)
+    if user is not None and ELECTRICITY not in study.carriers:
+        yield "carriers", f"'{user.id}' uses or makes electricity, so add the carrier '{ELECTRICITY}'."

@@ -1,0 +1,55 @@
+"""Solar panels."""
+
+import functools
+
+from attrs import evolve
+
+from retrofront import (
+    Building,
+    ComponentType,
+    DataError,
+    Floats,
+    Key,
+    Option,
+    Part,
+    Quantities,
+    Space,
+    Weather,
+    hookimpl,
+)
+from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, orientation, surface_name
+from retrofront_plugins.systems.carriers import ELECTRICITY
+
+_PANEL = (
+    Key("efficiency", "share", "of the panels", low=0, high=0.5),
+    Key("performance_ratio", "share", "what is left after all losses", low=0, high=1),
+)
+
+
+@hookimpl
+def retrofront_component_types() -> list[ComponentType]:
+    option_keys = tuple(evolve(key, required=True) for key in _PANEL)
+    meaning = "a surface for solar panels; it has `efficiency` only if it has panels today"
+    return [ComponentType("pv", (AREA, AZIMUTH, TILT, *_PANEL), option_keys, _panels, check=_check, meaning=meaning)]
+
+
+def sunshine(building: Building, surface: str) -> Floats:
+    """Hourly W/m² on a surface of this name."""
+    return _irradiance(building.weather, *orientation(surface), building["albedo"], building["sky"])
+
+
+@functools.lru_cache(maxsize=32)
+def _irradiance(weather: Weather, azimuth: float, tilt: float, albedo: float, sky: str) -> Floats:
+    return weather.irradiance(azimuth, tilt, albedo=albedo, sky=sky)
+
+
+def _check(record: Option | Space) -> None:
+    if record["efficiency"] and record["performance_ratio"] is None:
+        raise DataError("add `performance_ratio`.")
+
+
+def _panels(part: Part) -> Quantities:
+    surface = surface_name("panel", part.space)
+    area = part["area"] * part.get("efficiency", 0.0) * part.get("performance_ratio", 0.0)
+    kwh = area * float(sunshine(part.building, surface).sum()) / 1000
+    return {surface: area, "produced": kwh, f"bought:{ELECTRICITY}": -kwh}

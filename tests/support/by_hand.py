@@ -1,0 +1,239 @@
+"""All objectives of one plan, worked out hour by hour and year by year from the raw study.
+
+It shares nothing with the product but the radiation on a plane, which the reference study checks.
+"""
+
+import collections
+
+import numpy as np
+
+MASS = {"light": (110e3, 2.5), "medium": (165e3, 2.5), "heavy": (260e3, 3.0)}
+FINAL = ("final_heating", "final_hot_water", "building_electricity", "household_electricity")
+PRIMARY = ("primary_non_renewable", "primary_renewable")
+
+
+def hourly_zone(building, standing, weather):
+    """kW of heating and of cooling, and the air's temperature. The equations are annex C of ISO 13790."""
+    floor, h_op, h_w, q, sun = building["floor_area"], 0.0, 0.0, 1.0, np.zeros(8760)
+    for space, part in standing:
+        q = part.get("q", q)
+        if space["type"] in ("roof", "wall", "floor", "door", "window"):
+            u = part.get("u") or 1 / (1 / space["u"] + part["thickness"] / part["conductivity"])
+            loss = space["area"] * space.get("b", 1) * (u + part.get("delta_u", 0))
+            h_op, h_w = (h_op, h_w + loss) if space["type"] == "window" else (h_op + loss, h_w)
+        if space["type"] == "window":
+            sun += 0.9 * space["area"] * part["g"] * part["glazed_fraction"] * weather.irradiance(space["azimuth"], 90)
+    h_ve = (building["volume"] * building["infiltration"] + 3.6 * building["airflow"] * floor * q) / 3
+    c_m, a_m, a_t = (
+        MASS[building["thermal_mass"]][0] * floor / 3600,
+        MASS[building["thermal_mass"]][1] * floor,
+        4.5 * floor,
+    )
+    h_is, h_ms, gains = 3.45 * a_t, 9.1 * a_m, building["internal_gains"] * floor
+    h_em, h_1 = 1 / (1 / h_op - 1 / h_ms), 1 / (1 / h_ve + 1 / h_is)
+    h_2 = h_1 + h_w
+    h_3 = 1 / (1 / h_2 + 1 / h_ms)
+
+    def hour(before, outdoor, solar, power):
+        to_mass, to_surface = (share * (gains / 2 + solar) for share in (a_m / a_t, 1 - a_m / a_t - h_w / 9.1 / a_t))
+        through = to_surface + h_w * outdoor + h_1 * ((gains / 2 + power) / h_ve + outdoor)
+        after = (before * (c_m - (h_3 + h_em) / 2) + to_mass + h_em * outdoor + h_3 * through / h_2) / (
+            c_m + (h_3 + h_em) / 2
+        )
+        surface = (h_ms * (before + after) / 2 + through) / (h_ms + h_w + h_1)
+        return after, (h_is * surface + h_ve * outdoor + gains / 2 + power) / (h_is + h_ve)
+
+    mass, rows, outdoors, suns = 21.0, [], weather.temperature.tolist(), sun.tolist()
+    for at in range(-720, 8760):
+        free, tried = (hour(mass, outdoors[at], suns[at], power)[1] for power in (0, 1e4))
+        air = min(max(free, building["heating_setpoint"]), building.get("cooling_setpoint", 1e9))
+        power = 1e4 * (air - free) / (tried - free)
+        mass = hour(mass, outdoors[at], suns[at], power)[0]
+        rows.append((max(power, 0) / 1000, max(-power, 0) / 1000, air))
+    return np.array(rows[720:]).T
+
+
+def daily(building, name):
+    shape = np.tile(building.get("profiles", {}).get(name, [1] * 24), 365)
+    return shape / shape.sum()
+
+
+def supply(system, heat, water, weather, delivered=1.0):
+    cop = np.interp(weather.temperature, *zip(*system["cop"], strict=True)) if "cop" in system else system["efficiency"]
+    return heat / cop / delivered, water / system.get("hot_water_efficiency", system.get("efficiency", cop)) / delivered
+
+
+def building_year(building, standing, weather):
+    """The yearly figures, the hourly kW on each carrier, and the hourly heat and hot water."""
+    heat, cooling, air = hourly_zone(building, standing, weather)
+    floor, year, loads = building["floor_area"], collections.Counter(), collections.defaultdict(lambda: np.zeros(8760))
+    water, solar = building.get("hot_water", 0) * floor * daily(building, "hot_water"), np.zeros(8760)
+    year.update({name: building.get(name, 0) * floor for name in (*FINAL[2:], "rent", "operating_cost")})
+    for space, part in standing:
+        water = water * (1 - part.get("saving", 0))
+        year[FINAL[3] if space["type"] == "appliances" else FINAL[2]] += part.get("electricity", 0)
+        if space["type"] == "pv" and "efficiency" in part:
+            kw = space["area"] * part["efficiency"] * part["performance_ratio"] / 1000
+            solar = solar + kw * weather.irradiance(space["azimuth"], space["tilt"])
+        if space["type"] == "cooling" and "carrier" in part:
+            loads[part["carrier"]] += cooling / part["efficiency"]
+    if year[FINAL[2]] or year[FINAL[3]]:
+        loads["electricity"] += year[FINAL[2]] / 8760 + year[FINAL[3]] * daily(building, FINAL[3])
+    year.update(space_heating=heat.sum(), hot_water=water.sum(), space_cooling=cooling.sum(), peak_heating=heat.max())
+    year.update(overheating=(air - 26).clip(0).sum(), electricity_production=solar.sum())
+    return year, loads, solar, heat, water
+
+
+def period(data, standing, weathers):
+    """One year of the whole study with these parts, and each member's peak heating."""
+    total, peaks, needs = collections.Counter(), {}, {}
+    for member in (*data["buildings"], *data.get("plants", ())):
+        parts, weather = standing[member["id"]], weathers[member["id"]]
+        if "serves" in member:
+            year, loads, solar = collections.Counter(), collections.defaultdict(lambda: np.zeros(8760)), np.zeros(8760)
+            heat, water = sum(needs[name] for name in member["serves"])
+        else:
+            year, loads, solar, heat, water = building_year(member, parts, weather)
+            needs[member["id"]] = np.array([heat, water])
+        delivered = 1 - member.get("network_loss", 0)
+        peaks[member["id"]] = heat.max() / delivered
+        for space, part in parts:
+            for key, name in (("maintenance", "maintenance_cost"), ("operating_cost",) * 2, ("rent_increase", "rent")):
+                year[name] += part.get(key, 0) * space.get("area", 1)
+            if space["type"] == "heating":
+                for_heat, for_water = supply(part, heat, water, weather, delivered)
+                year.update(final_heating=for_heat.sum(), final_hot_water=for_water.sum())
+                loads[part["carrier"]] += for_heat + for_water
+        demand = loads.get("electricity", 0 * solar)
+        year.update(demand=demand.sum(), exported=(solar - demand).clip(0).sum())
+        for name, load in loads.items():
+            load, tariff = (load - solar * (name == "electricity")).clip(0), data["carriers"][name]
+            year[name, "kWh"] += load.sum()
+            year["fees"] += tariff.get("fixed_fee", 0) + tariff.get("power_fee", 0) * load.max()
+        total.update(year)
+    return total, peaks
+
+
+def by_year(value, year, growth=0.0):
+    if isinstance(value, dict):
+        return np.interp(year, *zip(*sorted((int(t), v) for t, v in value.items()), strict=True))
+    return value * (1 + growth) ** (year - 1)
+
+
+def ledger(data, weathers, choices, when):
+    economics, options = data["economics"], {option["id"]: option for option in data["options"]}
+    last, members = economics["years"], (*data["buildings"], *data.get("plants", ()))
+    books, simulated, peaks = collections.defaultdict(lambda: np.zeros(last + 1)), {}, {}
+
+    def done(member, space):
+        option = choices.get(member["id"], {}).get(space["id"], "keep")
+        return (None, last) if option == "keep" else (options[option], when.get(member["id"], {}).get(space["id"], 0))
+
+    for t in range(1, last + 1):
+        standing = {m["id"]: [(s, done(m, s)[0] if done(m, s)[1] < t else s) for s in m["spaces"]] for m in members}
+        if repr(standing) not in simulated:
+            simulated[repr(standing)] = period(data, standing, weathers)
+        year, peaks[t] = simulated[repr(standing)]
+        for name, value in year.items():
+            books[name][t] = value
+        for name, carrier in data["carriers"].items():
+            kwh, growth = year[name, "kWh"], carrier.get("price_growth", 0)
+            rise = by_year(carrier["price"], t, growth) / by_year(carrier["price"], 1)
+            sold = year["exported"] * carrier.get("feed_in", 0) * (name == "electricity")
+            for book, amount in (("energy", kwh * by_year(carrier["price"], 1)), ("sold", sold)):
+                books[book][t] += amount * rise
+                books[f"{book} at first"][t] += amount
+            books["ghg_operational"][t] += kwh * by_year(carrier["ghg"], t)
+            for key in PRIMARY:
+                books[key][t] += kwh * carrier.get(key, 0)
+    for member in members:
+        work = [done(member, space)[1] for space in member["spaces"]]
+        books["first"][min(work)] += member.get("additional_cost", 0) * (min(work) < last)
+        for space in member["spaces"]:
+            (option, start), size = done(member, space), space.get("area", 1)
+            for part, first, stop in ((space, space.get("remaining_life", last), start), (option, start, last)):
+                for t in range(first, stop, part.get("lifetime", 1)) if part else ():
+                    new = part is option and t == start
+                    cost = part.get("cost", part.get("material", 0) + part.get("labour", 0))
+                    cost = cost if new else part.get("renewal_cost", part.get("replacement_cost", cost))
+                    price = (
+                        cost * size
+                        + part.get("cost_per_kw", 0) * peaks[start + 1 if part is option else 1][member["id"]]
+                    )
+                    books["first" if new else "later"][t] += price
+                    books["ghg_embodied"][t] += part.get("embodied_ghg", 0) * size
+                    if stop == last and t + part["lifetime"] > last:
+                        books["later"][last] -= price * (t + part["lifetime"] - last) / part["lifetime"]
+    return books
+
+
+def amounts(data, books):
+    economics = data["economics"]
+    discount = (1 + economics["discount_rate"]) ** -np.arange(economics["years"] + 1.0)
+    untaxed = (1 + economics.get("fees", 0)) * (1 + economics.get("margin", 0))
+    markup = untaxed * (1 + economics.get("tax", 0))
+    means = ("space_heating", "hot_water", *FINAL, *PRIMARY, "space_cooling", "peak_heating", "overheating")
+    v = {
+        name: books[name][1:].mean()
+        for name in (*means, "electricity_production", "maintenance_cost", "operating_cost")
+    }
+    v |= {name: books[name].sum() for name in ("ghg_embodied", "ghg_operational")}
+    v["useful_energy"], v["final_energy"] = v["space_heating"] + v["hot_water"], sum(v[name] for name in FINAL)
+    v["primary_energy"], v["ghg"] = v[PRIMARY[0]] + v[PRIMARY[1]], v["ghg_embodied"] + v["ghg_operational"]
+    v["energy_cost"], v["feed_in_earnings"] = (
+        (books["energy at first"] + books["fees"])[1:].mean(),
+        books["sold at first"][1:].mean(),
+    )
+    yearly = books["maintenance_cost"] + books["operating_cost"] + books["energy"] + books["fees"] - books["sold"]
+    purchases, carbon = books["first"] + books["later"], books["ghg_embodied"] + books["ghg_operational"]
+    v["investment"], v["lcc"] = books["first"].sum() * markup, (purchases * markup + yearly) @ discount
+    v["global_cost"] = (purchases * untaxed + yearly + economics.get("carbon_price", 0) * carbon) @ discount
+    flows = books["rent"] - yearly - purchases * markup
+    v["npv_absolute"] = flows @ discount
+    running = v["maintenance_cost"] + v["operating_cost"] + v["energy_cost"]
+    return v, flows, discount, running, books["rent"][1:].mean() + v["feed_in_earnings"] - running
+
+
+def over(above, below):
+    return above / below if below else None
+
+
+def objectives(data, weathers, choices, when=None):
+    books, last = ledger(data, weathers, choices, when or {}), data["economics"]["years"]
+    v, flows, discount, running, surplus = amounts(data, books)
+    base, base_flows, _, base_running, base_surplus = amounts(data, ledger(data, weathers, {}, {}))
+    saved = ("useful_energy", "space_heating", "hot_water", "final_energy", *FINAL, "ghg", "primary_energy", *PRIMARY)
+    v |= {f"{name}_savings": base[name] - v[name] for name in saved}
+    gain, invested, used = (
+        flows - base_flows,
+        v["investment"],
+        v["electricity_production"] - books["exported"][1:].mean(),
+    )
+    v["npv"] = gain @ discount
+    v["efficiency"] = over(v["useful_energy"], v["final_heating"] + v["final_hot_water"])
+    v["heating_efficiency"] = over(v["space_heating"], v["final_heating"])
+    v["hot_water_efficiency"] = over(v["hot_water"], v["final_hot_water"])
+    v["self_consumption"], v["self_production"] = (
+        over(used, v["electricity_production"]),
+        over(used, books["demand"][1:].mean()),
+    )
+    v["profitability_index"], v["cost_savings"] = over(v["npv"] + invested, invested), 1 - running / base_running
+    v["savings_per_investment"], v["roi"] = (
+        over(v["final_energy_savings"], invested),
+        over(surplus - base_surplus, invested),
+    )
+    roots = [x.real for x in np.roots(gain[::-1]) if abs(x.imag) < 1e-9 and x.real > 0]
+    v["irr"] = 1 / roots[0] - 1 if invested and len(roots) == 1 else None
+    finance, reinvest = (
+        data["economics"].get(k, data["economics"]["discount_rate"]) for k in ("finance_rate", "reinvestment_rate")
+    )
+    paid = sum(-g / (1 + finance) ** t for t, g in enumerate(gain) if g < 0)
+    earned = sum(g * (1 + reinvest) ** (last - t) for t, g in enumerate(gain) if g > 0)
+    v["mirr"] = (earned / paid) ** (1 / last) - 1 if invested and earned else None
+    v["payback"], balance = None, 0.0
+    for t, present in enumerate(gain * discount):
+        if invested and not books["first"][t + 1 :].any() and balance + present >= 0:
+            v["payback"] = t - 1 - balance / present if balance < 0 else t
+            break
+        balance += present
+    return v
