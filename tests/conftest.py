@@ -7,6 +7,11 @@ from retrofront.cli.main import main
 from support.shared import shared
 
 
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("RETROFRONT_CACHE", str(tmp_path / "cache"))
+
+
 @pytest.fixture(scope="session")
 def lamella():
     return retrofront.load(shared("studies/lamella.toml"))

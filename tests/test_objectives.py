@@ -49,7 +49,9 @@ def test_the_study_has_every_component_type(study):
 def test_each_value_equals_one_worked_out_by_hand(worked_out, name):
     expected = [theirs[name] for _, theirs in worked_out]
     assert any(expected)
-    assert [ours[name] for ours, _ in worked_out] == pytest.approx(expected, rel=1e-7, abs=1e-6)
+    assert np.array([ours[name] for ours, _ in worked_out], float) == pytest.approx(
+        np.array(expected, float), rel=1e-7, abs=1e-6, nan_ok=True
+    )
 
 
 @pytest.mark.parametrize("name", NAMES)

@@ -116,7 +116,8 @@ def objective(value):
         (
             (
                 "retrofront_simulations",
-                'return [Simulation("thermal", ["h_window"], ["space_heating"], lambda b: lambda t, w: {w[0]: float("nan")}, replaces=True)]',
+                'return [Simulation("thermal", ["h_window"], ["space_heating"], '
+                'lambda b: lambda t, w: {w[0]: float("nan")}, replaces=True)]',
             ),
             "NaN",
         ),

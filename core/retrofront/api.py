@@ -43,20 +43,28 @@ def solve(
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    cache: FilePath | bool = True,
     progress: Callable[[str, float | None], None] | None = None,
 ) -> Result:
     """Find the plans that best trade the objectives. Arguments left out are taken from the study.
 
+    The buildings of a portfolio are computed by `workers` processes (default: one per core), or by the Dask cluster
+    at the address `scheduler`. They are kept in the folder `cache`: True is the user's cache folder, and False none.
     `progress` is called with the name of a step and the share of it that is done, or None if that is unknown.
     Raises InfeasibleError if no plan meets the limits, and Interrupted, with a partial result, on Ctrl-C.
     """
-    from retrofront.search.driver import run_study
+    from retrofront.driver import run_study
+    from retrofront.portfolio.cache import default_folder
+    from retrofront.search.run import Resources, Run
 
     settings = _solver_settings(study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
     study = evolve(study, settings=evolve(study.settings, solver=settings))
     names, levels = request(study, objectives, grid)
+    folder = default_folder() if cache is True else Path(cache) if cache else None
     with one_thread():
-        return run_study(study, names, levels, progress or (lambda step, share: None))
+        return run_study(study, names, levels, Run.of(study, progress, Resources(scheduler, workers, folder)))
 
 
 def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:

@@ -1,6 +1,7 @@
 """Finds plugins, collects what they offer, and names the one at fault when something breaks."""
 
 import contextlib
+import functools
 import hashlib
 import importlib.metadata
 import importlib.util
@@ -54,7 +55,23 @@ class Registry:
         self.keys = self._collect_keys()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Registry, (self.files,)
+        return _restored, (self.files,)
+
+    @functools.cached_property
+    def digest(self) -> str:
+        """A hash of the versions and the code of retrofront and of every plugin."""
+        hasher = hashlib.sha256(repr(sorted(self.versions.values())).encode())
+        packages = {
+            module.__name__.split(".")[0]
+            for module in self._manager.get_plugins()
+            if isinstance(module, types.ModuleType)
+        }
+        for package in (sys.modules[name] for name in sorted(packages) if not name.startswith("retrofront_plugin_")):
+            folders = [Path(folder) for folder in getattr(package, "__path__", ())]
+            for path in sorted(p for folder in folders for p in folder.rglob("*.py")) or [Path(package.__file__ or "")]:
+                with contextlib.suppress(OSError):
+                    hasher.update(path.read_bytes())
+        return hasher.hexdigest()
 
     def owner(self, offered: object) -> str:
         """The name of the plugin that offered this objective, type, simulation or solver."""
@@ -152,6 +169,11 @@ class Registry:
         for name in self.needs:
             sections["option"].setdefault(name, Key(name, meaning="needed by an objective", default=0.0))
         return sections
+
+
+@functools.lru_cache(maxsize=4)
+def _restored(files: tuple[PluginFile, ...]) -> Registry:
+    return Registry(files)
 
 
 @contextlib.contextmanager

@@ -18,6 +18,7 @@ def _measure(
     value: Callable[[Floats, Floats], Floats],
     at_least: Callable[[float], Floats],
     why_none: Callable[[Floats], str],
+    levels: tuple[float, ...] = (0.0, 0.06, 0.25),
 ) -> Measure:
     """The parts are the gain in each year, then the investment in each year of work."""
     count, work = plan.study.years + 1, list(plan.study.work_years)
@@ -25,6 +26,7 @@ def _measure(
         (*cash.gain(plan), *cash.first_purchases(plan)[work]),
         lambda parts: np.where(parts[:, count:].sum(axis=1) > 0, value(parts[:, :count], parts[:, count:]), np.nan),
         lambda level: np.append(at_least(level), np.zeros(len(work))),
+        levels=levels,
         exists=np.append(np.zeros(count), np.ones(len(work))),
         why_none=lambda parts: why_none(parts[:count]) if parts[count:].sum() > 0 else _NOTHING_INVESTED,
     )
@@ -118,4 +120,10 @@ def payback(plan: PlanView) -> Measure:
     def at_least(level: float) -> Floats:
         return np.asarray(-discount * np.clip(max(level, 0) + 1 - years, 0, 1))
 
-    return _measure(plan, value, at_least, lambda flows: f"it does not pay back within {plan.study.years} years")
+    return _measure(
+        plan,
+        value,
+        at_least,
+        lambda flows: f"it does not pay back within {plan.study.years} years",
+        (3.0, 10.0, years[-1]),
+    )

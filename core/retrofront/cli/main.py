@@ -67,6 +67,9 @@ def run(
     solver: Annotated[str | None, typer.Option(metavar="glpk|highs", help="Default: glpk.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Return what is found by then.")] = None,
     gap: Annotated[float | None, typer.Option(metavar="SHARE", help="Let each solve stop this near its best.")] = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")] = None,
+    cache: Annotated[bool, typer.Option(help="Reuse finished buildings. RETROFRONT_CACHE names the folder.")] = True,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
@@ -84,6 +87,9 @@ def run(
                     solver=solver,
                     time_limit=time_limit,
                     gap=gap,
+                    scheduler=scheduler,
+                    workers=workers,
+                    cache=cache,
                     progress=report,
                 )
             except Interrupted as stop:

@@ -5,7 +5,7 @@ from pathlib import Path
 from retrofront.cli import terminal
 from retrofront.results.highlights import handful
 from retrofront.results.result import Column, Result, Values
-from retrofront.results.wording import change, number, work
+from retrofront.results.wording import change, effort, number, work
 from retrofront.study.model import Study
 
 _MOST_COLUMNS = 5
@@ -26,11 +26,7 @@ def show_result(result: Result, files: list[Path]) -> None:
     terminal.table(header, rows, numeric=range(1, len(header)))
     terminal.say()
     terminal.table(["", "What to do"], [[f"Plan\u00a0{at + 1}", work(result.plans[at])] for at in shown])
-    run, fit = result.run, result.run["linearisation"]
-    terminal.say(
-        f"\n{run['solves']:,} solves in {run['solver']} on {fit['planes']} planes "
-        f"(worst error {fit['worst_error']:.2%}), {run['simulated']:,} plans simulated, {run['seconds']:.1f} s."
-    )
+    terminal.say(f"\n{effort(result)}")
     terminal.say(result.proof.statement)
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
 

@@ -9,6 +9,7 @@ from retrofront.arrays import Floats, Ints
 
 _NOISE = 1e-12  # of a criterion's span
 _FIRST_SLACK = 3e-6
+_MOST_SUMS = 8_000_000  # in one step: bounds its memory, and the time for which Ctrl-C waits
 _EFFORT = 60  # comparisons per candidate, beyond which thinning is the cheaper way
 
 
@@ -77,11 +78,15 @@ def merge(
         transitions = np.zeros((1, len(table)), np.int64)
         if label is not None:
             _, examples, labels = np.unique(labels, return_index=True, return_inverse=True)
+            if len(examples) * len(table) * len(tables) > 400 * most:
+                return None
             partial = np.full((len(examples), len(table), len(tables)), -1)
             partial[:, :, :step] = _trace_back(history, examples)[:, None, :]
             partial[:, :, step] = np.arange(len(table))
             transitions = label(partial.reshape(-1, len(tables))).reshape(-1, len(table))
         useful = _useful_rows(table, criteria, transitions)
+        if len(rows) * len(useful) > _MOST_SUMS:
+            return None
         table, candidates = table[useful], transitions[:, useful].T[:, labels].T
         for c in np.flatnonzero(np.isfinite(criteria.ceilings)):
             sums = rows[:, additive[c], None] + table[:, additive[c]] + still_to_come[c]

@@ -8,6 +8,7 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from retrofront.arrays import Floats
 from retrofront.model.linearise import Linearisation
+from retrofront.plans.links import Pairing
 from retrofront.plans.sums import Additive, Figures, Term
 from retrofront.plans.task import Task
 
@@ -26,8 +27,10 @@ class Milp:
         # Continuous variables run from 0 to 1, which keeps every row well scaled.
         model.level = pyo.VarList(bounds=(0, 1))
         model.flag = pyo.VarList(domain=pyo.Binary)
-        for name in ("totals", "planes", "switches", "shares"):
+        for name in ("totals", "planes", "switches", "shares", "rules"):
             model.add_component(name, pyo.ConstraintList())
+        for pairing in task.pairings:
+            self._define_rule(pairing)
         self._inputs: dict[tuple[Any, ...], Any] = {}
         self._shares: dict[tuple[Term, int], list[tuple[int, Any]]] = {}
         self._wanted_high, self._wanted_low = _pulls(task)
@@ -57,6 +60,14 @@ class Milp:
                 if value:
                     terms.append(MonomialTermExpression((value, self.model.choose[space, choice])))
         return LinearExpression(terms)
+
+    def _define_rule(self, pairing: Pairing) -> None:
+        """Choices in the first space that allow the same in the second share one row."""
+        first, second = self._task.domains[pairing.first], self._task.domains[pairing.second]
+        allowed = pairing.allowed[np.ix_(first, second)]
+        for row in np.unique(allowed[~allowed.all(axis=1)], axis=0):
+            causes = self._count(pairing.first, first[(allowed == row).all(axis=1)].tolist())
+            self.model.rules.add(causes <= self._count(pairing.second, second[row].tolist()))
 
     def _define_inputs(self, totals: Additive) -> list[Any]:
         """The inputs of some planes, each as an expression in one variable. Equal inputs share theirs."""
@@ -124,12 +135,11 @@ def _pulls(task: Task) -> tuple[set[Term], set[Term]]:
     """The terms that some objective or condition would like higher, and those it would like lower."""
     wishes: list[tuple[Figures, Floats]] = []
     for aim, gauge in task.goals:
-        levels = (0.0,) if aim.formula.is_linear else (0.0, 0.05, 1.0, 30.0)
-        wishes += [(gauge.figures, aim.formula.conditions(level, -aim.sign)) for level in levels]
-    wishes += [(gauge.figures, each.formula.conditions(each.level, each.side)) for each, gauge in task.bounds]
+        wishes.append((gauge.figures, aim.formula.corners(-aim.sign)))
+    wishes += [(gauge.figures, each.formula.conditions(each.level, each.side)[:, :-1]) for each, gauge in task.bounds]
     higher, lower = set(), set()
     for figures, rows in wishes:
-        for term, weight in figures.mixed(rows[:, :-1].T).weights.items():
+        for term, weight in figures.mixed(rows.T).weights.items():
             low, high = weight.extremes(task.domains)
             noise = 1e-9 * max(np.abs(low).max(), np.abs(high).max())
             if (high > noise).any():

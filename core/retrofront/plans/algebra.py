@@ -153,13 +153,15 @@ class Measure:
     there is none. `at_least(level)` returns weights for the parts, such that their weighted sum is positive
     where the value is above `level`, and negative where it is below. The integer program is steered by
     that, and every answer is checked with `value`. `exists` holds weights whose sum must be positive for
-    the value to exist. `why_none` explains a NaN, given one plan's parts.
+    the value to exist. `levels` are a few values that span the usual ones.
+    `why_none` explains a NaN, given one plan's parts.
     """
 
     parts: tuple[Linear, ...] = field(converter=_linears)
     value: Callable[[Floats], Floats]
     at_least: Callable[[float], Any]
     exists: Any = field(default=None, kw_only=True)
+    levels: tuple[float, ...] = field(default=(0.0, 1.0), kw_only=True)
     why_none: Callable[[Floats], str] = field(default=lambda parts: "it is not defined", kw_only=True)
 
 
@@ -171,13 +173,13 @@ def as_measure(value: Any) -> Measure | Linear:
         return linear(value)
     return Measure(
         (value.above, value.below),
-        _quotient,
+        quotient,
         lambda level: (1.0, -level),
         exists=(0.0, 1.0),
         why_none=lambda parts: "it is a ratio over 0",
     )
 
 
-def _quotient(parts: Floats) -> Floats:
+def quotient(parts: Floats) -> Floats:
     above, below = parts.T
     return np.asarray(np.divide(above, below, out=np.full(len(parts), np.nan), where=below != 0))

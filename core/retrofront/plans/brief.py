@@ -9,6 +9,7 @@ from retrofront.arrays import Floats
 from retrofront.errors import DataError, mistake
 from retrofront.kit.objectives import Constraint
 from retrofront.plans.formulas import Formula, Formulas, tidy
+from retrofront.study.model import Rule
 
 
 @frozen(eq=False)
@@ -33,6 +34,7 @@ class Condition:
     level: float
     unit: str = ""
     building: str | None = None
+    per: float = 1.0  # values are shown divided by this
 
     def excess(self, values: Floats) -> Floats:
         """0 where it holds, and otherwise up to 1, growing with the distance."""
@@ -40,14 +42,15 @@ class Condition:
         short = np.maximum(self.side * (level - values), 0.0)
         return np.asarray(np.nan_to_num(short / (short + (abs(level) or 1.0)), nan=1.0))
 
-    def holds(self, value: float | None) -> bool:
-        return value is not None and not self.excess(np.array([value]))[0]
+    def holds(self, value: float) -> bool:
+        return not self.excess(np.array([value]))[0]
 
     def __str__(self) -> str:
         where = f" in {self.building}" if self.building else ""
         return f"{self.name}{where} at {'least' if self.side > 0 else 'most'} {self.amount(self.level)}"
 
     def amount(self, value: float) -> str:
+        value /= self.per
         return f"{value:,.8g} {self.unit}".strip() if abs(value) < 1e8 else f"{value:,.0f} {self.unit}".strip()
 
 
@@ -55,13 +58,22 @@ class Condition:
 class Brief:
     aims: tuple[Aim, ...]
     conditions: tuple[Condition, ...]
+    rules: tuple[Rule, ...] = ()
 
     @classmethod
     def of(cls, formulas: Formulas, objectives: Sequence[str]) -> "Brief":
         formulas.require(objectives, "objectives")
-        formulas.require((limit.objective for limit in formulas.study.limits), "limits")
-        aims = tuple(aim_of(formulas, name) for name in objectives)
-        return cls(aims, (*_limits(formulas), *_constraints(formulas)))
+        return cls(tuple(aim_of(formulas, name) for name in objectives), conditions_of(formulas), formulas.study.rules)
+
+    @property
+    def shared_conditions(self) -> tuple[Condition, ...]:
+        """Those on the sum over all buildings."""
+        return tuple(condition for condition in self.conditions if condition.building is None)
+
+
+def conditions_of(formulas: Formulas) -> tuple[Condition, ...]:
+    formulas.require(dict.fromkeys(limit.objective for limit in formulas.study.limits), "limits")
+    return (*_limits(formulas), *_constraints(formulas))
 
 
 def aim_of(formulas: Formulas, name: str) -> Aim:
@@ -69,10 +81,14 @@ def aim_of(formulas: Formulas, name: str) -> Aim:
 
 
 def _limits(formulas: Formulas) -> Iterator[Condition]:
-    for limit in formulas.study.limits:
-        name = limit.objective
+    study = formulas.study
+    areas: dict[str | None, float] = {building.id: building["floor_area"] for building in study.buildings}
+    areas[None] = sum(areas.values())
+    for limit in study.limits:
+        name, per = limit.objective, areas[limit.building] if limit.per_m2 else 1.0
+        unit = study.unit(name) + " per m²" * limit.per_m2
         for side, level in _sides(limit.min, limit.max):
-            yield Condition(name, formulas.of(name), side, level, formulas.study.unit(name))
+            yield Condition(name, formulas.of(name), side, level * per, unit, limit.building, per)
 
 
 def _constraints(formulas: Formulas) -> Iterator[Condition]:

@@ -9,7 +9,7 @@ from attrs import frozen
 from retrofront.arrays import Floats
 from retrofront.errors import DataError, Mistake, StudyError
 from retrofront.kit.objectives import Objective
-from retrofront.plans.algebra import Linear, Measure, as_measure
+from retrofront.plans.algebra import Linear, Measure, as_measure, quotient
 from retrofront.plans.ledger import building_amounts, space_amounts
 from retrofront.plans.view import PlanView
 from retrofront.registry import blame
@@ -33,6 +33,15 @@ class Formula:
         """Whether the value gets better, and by no more, when every part does."""
         return self.is_linear
 
+    @property
+    def is_exact(self) -> bool:
+        """Whether `conditions` holds for every plan that has such a value."""
+        return True
+
+    def corners(self, side: int) -> Floats:
+        """Rows of which the conditions at any usual level are a mixture, without their constant."""
+        return self.conditions(0.0, side)[:, :-1]
+
     def value(self, parts: Floats) -> Floats:
         """A value for each row of parts, NaN where there is none."""
         return tidy(parts[:, 0])
@@ -54,6 +63,15 @@ class MeasureFormula(Formula):
     measure: Measure
     plugin: str
     doing: str
+
+    @property
+    def is_exact(self) -> bool:
+        return self.measure.value is quotient
+
+    def corners(self, side: int) -> Floats:
+        if self.is_exact:  # for every level from 0 up
+            return np.diag([side, -side]).astype(float)
+        return np.vstack([self.conditions(level, side)[:, :-1] for level in self.measure.levels])
 
     def value(self, parts: Floats) -> Floats:
         with blame(self.plugin, self.doing):
@@ -84,9 +102,10 @@ def tidy(values: Floats) -> Floats:
 class Formulas:
     """The formulas of one study."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, quantities: frozenset[str] | None = None) -> None:
+        """A part of a study takes the `quantities` of the whole, so that its formulas are the same."""
         self.study = study
-        self.quantities = _quantity_names(study)
+        self.quantities = _quantity_names(study) if quantities is None else quantities
         self._traced: dict[str, Formula] = {}
 
     def objective(self, name: str) -> Objective:

@@ -9,6 +9,7 @@ from attrs import frozen
 from retrofront.arrays import Floats, Ints
 from retrofront.plans.brief import Aim, Brief, Condition
 from retrofront.plans.formulas import Formula
+from retrofront.plans.links import Pairing, pairings
 from retrofront.plans.problem import Problem
 from retrofront.plans.sums import Figures, Term
 
@@ -31,6 +32,7 @@ class Task:
     problem: Problem
     goals: tuple[tuple[Aim, Gauge], ...]
     bounds: tuple[tuple[Condition, Gauge], ...]
+    pairings: tuple[Pairing, ...]
     domains: list[Ints]
 
     @classmethod
@@ -41,7 +43,7 @@ class Task:
 
         goals = tuple((aim, gauge(aim.formula, aim.building)) for aim in brief.aims)
         bounds = tuple((each, gauge(each.formula, each.building)) for each in brief.conditions)
-        return cls(problem, goals, bounds, problem.domains)
+        return cls(problem, goals, bounds, pairings(problem, brief.rules), problem.domains)
 
     @property
     def gauges(self) -> list[Gauge]:
@@ -61,7 +63,16 @@ class Task:
     def _score(self, plans: Ints, users: Sequence[Figures]) -> tuple[Floats, Floats]:
         terms = self.problem.terms(plans, users)
         values = np.column_stack([aim.ranked(gauge.values(plans, terms)) for aim, gauge in self.goals])
+        return values, self._excess(plans, terms)
+
+    def excess(self, plans: Ints) -> Floats:
+        """0 for each feasible plan."""
+        return self._excess(plans, self.problem.terms(plans, [gauge.figures for _, gauge in self.bounds]))
+
+    def _excess(self, plans: Ints, terms: dict[Term, Floats]) -> Floats:
         excess = np.zeros(len(plans))
         for condition, gauge in self.bounds:
             excess += condition.excess(gauge.values(plans, terms))
-        return values, excess
+        for each in self.pairings:
+            excess += ~each.allowed[plans[:, each.first], plans[:, each.second]]
+        return excess

@@ -20,6 +20,7 @@ def assemble(
     objectives: Sequence[str],
     found: Plans,
     proof: Proof,
+    bounds: Floats | None,
     run: dict[str, Any],
     warnings: Sequence[str],
 ) -> Result:
@@ -35,8 +36,21 @@ def assemble(
     order = front[lexical_order(ranks[front])] + 1
     notes = _notes(appraisal, values)
     described = describe(study, {member: rows[order] for member, rows in with_baseline.items()})
+    own = {
+        member.id: {name: appraisal.values(name, member.id) for name in values}
+        for member in study.members
+        if len(study.members) > 1
+    }
+    sign = aim_of(formulas, objectives[0]).sign
     plans = [
-        Plan(row_of(values, asked, at), options, row_of(values, extra, at), notes.get(at, {}))
+        Plan(
+            row_of(values, asked, at),
+            options,
+            row_of(values, extra, at),
+            notes.get(at, {}),
+            *_bound(sign, ranks[at - 1, 0], -math.inf if bounds is None else bounds[at - 1]),
+            buildings={member: row_of(each, list(each), at) for member, each in own.items()},
+        )
         for at, (options, _) in zip(order.tolist(), described, strict=True)
     ]
     return Result(
@@ -44,11 +58,22 @@ def assemble(
         objectives=[column_of(formulas, name) for name in objectives],
         figures=[column_of(formulas, name) for name in (asked + extra)[len(objectives) :]],
         baseline=row_of(values, asked + extra, 0),
+        buildings={
+            m.id: {"floor_area": m.get("floor_area"), "baseline": row_of(own.get(m.id, values), list(values), 0)}
+            for m in study.members
+        },
         plans=plans,
         proof=proof,
         run=run,
         warnings=[*study.warnings, *_unused_needs(formulas, asked), *warnings],
     )
+
+
+def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float | None]:
+    if not math.isfinite(value) or not math.isfinite(bound):
+        return None, None
+    bound = min(bound, value)
+    return float(sign * bound + 0.0), float((value - bound) / (max(abs(value), abs(bound)) or 1.0))
 
 
 def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:

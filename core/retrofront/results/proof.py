@@ -5,6 +5,8 @@ from typing import Literal
 from attrs import frozen
 
 MEASURED_SLOPES = "each response's slopes stay within the range that was measured, widened by a margin"
+MEASURED_TANGENTS = "no response lies further under its tangents than was measured, widened by a margin"
+RANGES = "each objective's range"
 
 
 @frozen

@@ -33,12 +33,17 @@ class Plan:
 
     `values` holds the chosen objectives and those with a limit, and `figures` the other headline objectives.
     `choices[building][space]` is an option's id or "keep". `notes` says why a value is None.
+    No plan that is as good in the other objectives has a first objective beyond `bound`, and `gap` is the distance
+    to it as a share. With several buildings, `buildings` holds each one's own values.
     """
 
     values: Values
     choices: dict[str, dict[str, str]]
     figures: Values = field(factory=dict, repr=False)
     notes: dict[str, str] = field(factory=dict, repr=False)
+    bound: float | None = field(default=None, repr=False)
+    gap: float | None = field(default=None, repr=False)
+    buildings: dict[str, Values] = field(factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> float | None:
         return self.values[name] if name in self.values else self.figures[name]
@@ -52,6 +57,7 @@ class Result:
     objectives: list[Column]
     figures: list[Column]
     baseline: Values
+    buildings: dict[str, dict[str, Any]]  # the floor area and the baseline of each building and plant
     plans: list[Plan]
     proof: Proof
     run: dict[str, Any]

@@ -1,7 +1,11 @@
 """Numbers and plans in words."""
 
+import collections
+
 from retrofront.kit.records import KEEP
-from retrofront.results.result import Plan
+from retrofront.results.result import Plan, Result
+
+_FEW_BUILDINGS = 3
 
 
 def number(value: float | None, unit: str = "") -> str:
@@ -21,10 +25,30 @@ def change(value: float | None, baseline: float | None, unit: str) -> str:
 
 
 def work(plan: Plan) -> str:
-    """What is done: each option, with the spaces that take it."""
+    """What is done: each option with the spaces that take it or, in many buildings, how often each space changes."""
+    changes = [
+        (b, space, option) for b, chosen in plan.choices.items() for space, option in chosen.items() if option != KEEP
+    ]
+    if len(plan.choices) > _FEW_BUILDINGS and changes:
+        counts = collections.Counter(space for _, space, _ in changes)
+        changed = len({building for building, _, _ in changes})
+        return f"work in {changed} of {len(plan.choices)}: " + ", ".join(
+            f"{space} in {n}" for space, n in counts.most_common(12)
+        )
     spaces: dict[str, list[str]] = {}
-    for chosen in plan.choices.values():
-        for space, option in chosen.items():
-            if option != KEEP:
-                spaces.setdefault(option, []).append(space)
+    for building, space, option in changes:
+        spaces.setdefault(option, []).append(f"{building}/{space}" if len(plan.choices) > 1 else space)
     return "; ".join(f"{', '.join(where)}: {option}" for option, where in spaces.items()) or "keep everything"
+
+
+def effort(result: Result) -> str:
+    """What the run did."""
+    run, fit = result.run, result.run["linearisation"]
+    pieces = [f"{run['solves']:,} solves in {run['solver']}"]
+    if fit["planes"]:
+        pieces[0] += f" on {fit['planes']} planes (worst error {fit['worst_error']:.2%})"
+    if "computed" in run:
+        pieces.append(f"{run['computed']:,} buildings computed and {run['cached']:,} taken from the cache")
+    if "simulated" in run:
+        pieces.append(f"{run['simulated']:,} plans simulated")
+    return f"{', '.join(pieces)}, {run['seconds']:.1f} s."

@@ -40,10 +40,22 @@ def improve(archive: Archive, wanted: Callable[[Floats], Ints], budget: int) -> 
 
 
 def neighbours(task: Task, plans: Ints) -> Ints:
+    """Each change of one space, with the spaces that rules tie to it made to follow."""
     spaces = np.repeat(np.arange(len(task.domains)), [len(domain) for domain in task.domains])
     moved = np.repeat(plans[:, None, :], len(spaces), axis=1)
     moved[:, np.arange(len(spaces)), spaces] = np.concatenate(task.domains)
-    return moved.reshape(-1, plans.shape[1])
+    moved = moved.reshape(-1, plans.shape[1])
+    settled = np.tile(spaces, len(plans))[:, None] == np.arange(plans.shape[1])
+    ties = [tie for p in task.pairings for tie in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
+    for leader, follower, allowed in ties * 2:
+        rows = np.flatnonzero(
+            settled[:, leader] & ~settled[:, follower] & ~allowed[moved[:, leader], moved[:, follower]]
+        )
+        domain = task.domains[follower]
+        # The nearest allowed choice keeps the year of the leader's, where the options are the same.
+        distance = np.where(allowed[:, domain], np.abs(np.arange(len(allowed))[:, None] - domain), np.inf)
+        moved[rows, follower], settled[rows, follower] = domain[distance.argmin(axis=1)][moved[rows, leader]], True
+    return moved
 
 
 def _distances(values: Floats, wanted: Ints) -> Floats:

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from attrs import evolve, frozen
 
-from retrofront.arrays import Floats, Ints
+from retrofront.arrays import Floats, Ints, distinct_rows
 from retrofront.front.merge import Criteria, Labeller, merge
 from retrofront.model import samples
 from retrofront.model.slopes import Slopes
@@ -79,22 +79,27 @@ def candidates(
     task: Task, keys: Keys, most: int, worst_gap: float, step: Callable[[str, float], None]
 ) -> Candidates | None:
     """None if the task is too large to be done with `most` partial plans a case and that gap."""
-    scaling = sorted({space for weight in keys.figures.weights.values() for space in weight.tables})
-    cases = [_alike_choices(task, keys.figures, space) for space in scaling]
-    if math.prod(map(len, cases)) > _MOST_CASES:
+    if (cases := cases_of(task, keys.figures)) is None:
         return None
     found: list[Candidates] = []
-
-    def tick() -> None:
-        step("Pruning plans", len(found) / math.prod(map(len, cases)))
-
-    for case in itertools.product(*cases):
-        narrowed = dict(zip(scaling, case, strict=True))
-        domains = [narrowed.get(space, domain) for space, domain in enumerate(task.domains)]
-        if (each := _one_case(evolve(task, domains=domains), keys, most, worst_gap, tick)) is None:
+    for domains in cases:
+        each = _one_case(
+            evolve(task, domains=domains), keys, most, worst_gap, lambda: step("Pruning plans", len(found) / len(cases))
+        )
+        if each is None:
             return None
         found.append(each)
     return Candidates(np.concatenate([each.plans for each in found]), max(each.gap for each in found))
+
+
+def cases_of(task: Task, figures: Figures) -> list[list[Ints]] | None:
+    """Narrowed domains, in each of which every term has a constant weight. None if there are too many."""
+    scaling = sorted({space for weight in figures.weights.values() for space in weight.tables})
+    choices = [_alike_choices(task, figures, space) for space in scaling]
+    if math.prod(map(len, choices)) > _MOST_CASES:
+        return None
+    narrowed = (dict(zip(scaling, case, strict=True)) for case in itertools.product(*choices))
+    return [[own.get(space, domain) for space, domain in enumerate(task.domains)] for own in narrowed]
 
 
 def _alike_choices(task: Task, figures: Figures, space: int) -> list[Ints]:
@@ -151,9 +156,11 @@ def _merge_order(task: Task, inputs: Additive) -> list[int]:
 
 
 def _labeller(task: Task, order: Sequence[int], switches: Additive) -> Labeller | None:
-    """Partial plans are compared only if the same switches are on."""
-    if not switches.tables:
+    """Partial plans are compared only if the same switches are on, and rules leave them the same choices."""
+    if not switches.tables and not task.pairings:
         return None
+    sides = [side for p in task.pairings for side in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
+    kinds = [np.unique(allowed, axis=0, return_inverse=True)[1].ravel() for _, _, allowed in sides]
 
     def label(picks: Ints) -> Ints:
         done = {space: task.domains[space][picks[:, step]] for step, space in enumerate(order) if picks[0, step] >= 0}
@@ -161,6 +168,12 @@ def _labeller(task: Task, order: Sequence[int], switches: Additive) -> Labeller 
         for space, table in switches.tables.items():
             if space in done:
                 totals += table[done[space]]
-        return np.unique(totals > 0, axis=0, return_inverse=True)[1].ravel()
+        state, possible = [np.zeros(len(picks), np.int64), *(totals > 0).T], np.ones(len(picks), bool)
+        for (own, other, allowed), kind in zip(sides, kinds, strict=True):
+            if own in done and other in done:
+                possible &= allowed[done[own], done[other]]
+            elif own in done:
+                state.append(kind[done[own]])
+        return np.where(possible, distinct_rows(np.column_stack(state))[1], -1)
 
     return label

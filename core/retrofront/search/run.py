@@ -3,10 +3,15 @@
 import math
 import time
 from collections.abc import Callable
+from pathlib import Path
 
-from attrs import define, field
+from attrs import define, field, frozen
 
+from retrofront.arrays import Floats
 from retrofront.front.program_oracle import OutOfTime
+from retrofront.model.linearise import Linearisation
+from retrofront.plans.appraisal import Plans
+from retrofront.results.proof import Proof
 from retrofront.solvers.interface import Effort, Solver
 from retrofront.study.model import Settings, Study
 
@@ -16,21 +21,51 @@ Progress = Callable[[str, float | None], None]
 _NODES = 2000
 
 
+@frozen
+class Resources:
+    """Where the buildings of a portfolio are computed and kept. `workers` of None means all cores."""
+
+    scheduler: str | None = None
+    workers: int | None = None
+    cache: Path | None = None
+
+
+@frozen(eq=False)
+class Found:
+    """`bounds` is, for each plan, what the first objective, minimised, cannot be below at its level of the others.
+
+    With no `plans`, `suspects` names the members that have no feasible plan by themselves, if that is known.
+    """
+
+    plans: Plans
+    proof: Proof
+    bounds: Floats | None = None
+    suspects: tuple[str, ...] = ()
+
+
 @define
 class Run:
     settings: Settings
     solver: Solver
+    fits: Linearisation
     progress: Progress
+    resources: Resources
     deadline: float
     solves: int = 0
-    simulated: int = 0
+    counts: dict[str, int] = field(factory=dict)
     warnings: list[str] = field(factory=list)
 
     @classmethod
-    def of(cls, study: Study, progress: Progress = lambda step, share: None) -> "Run":
-        chosen = study.settings.solver
-        deadline = time.monotonic() + (chosen["time_limit"] or math.inf)
-        return cls(study.settings, study.registry.solver(chosen["name"]), progress, deadline)
+    def of(
+        cls, study: Study, progress: Progress | None = None, resources: Resources | None = None, timed: bool = True
+    ) -> "Run":
+        settings = study.settings
+        deadline = time.monotonic() + ((timed and settings.solver["time_limit"]) or math.inf)
+        solver, fits = study.registry.solver(settings.solver["name"]), Linearisation(settings.linearisation)
+        return cls(settings, solver, fits, progress or (lambda step, share: None), resources or Resources(), deadline)
+
+    def count(self, what: str, number: int) -> None:
+        self.counts[what] = self.counts.get(what, 0) + number
 
     def step(self, name: str, share: float | None = None) -> None:
         """Report progress. Raises OutOfTime once the time limit has passed."""

@@ -1,6 +1,7 @@
 """The search of one task as a whole: the integer program, then correction against the simulation."""
 
 import itertools
+import threading
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,19 +9,19 @@ from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
 from retrofront.front.dominance import normalised, spans
-from retrofront.front.grid import Point, grid_choice, grid_search
+from retrofront.front.grid import Oracle, Point, grid_choice, grid_search
 from retrofront.front.merge import thin
 from retrofront.front.zones import Zones
 from retrofront.model import samples
-from retrofront.model.linearise import Linearisation
-from retrofront.model.oracle import PlanOracle
+from retrofront.plans.appraisal import by_member
+from retrofront.plans.brief import Brief
 from retrofront.plans.task import Task
-from retrofront.results.proof import MEASURED_SLOPES, Proof
+from retrofront.results.proof import MEASURED_SLOPES, RANGES, Proof
 from retrofront.search import pruning
 from retrofront.search.archive import Archive
 from retrofront.search.exhaustive import every_plan
 from retrofront.search.local import improve
-from retrofront.search.run import Run
+from retrofront.search.run import Found, Run
 from retrofront.study.model import COMPLETE, Grid
 
 _FEW_PLANS = 30_000  # quicker to simulate than to prune
@@ -31,14 +32,23 @@ _WORST_GAP = 0.02
 _AFFORDABLE_PLANS = (100_000, 2_000_000)
 _PARTIAL_PLANS = (12_000, 60_000)
 _LOCAL_BUDGET = (40_000, 1_500_000)
-_RANGE = "each objective's range"
+_POOL_PLANS = (50_000, 3000)  # without stages, and with them
+_ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
+
+
+def affordable(plan_count: int, grid: Grid, brief: Brief) -> bool:
+    """Whether to simulate every plan of a portfolio. Decomposition is quicker, but proves less of a nonlinear brief."""
+    linear = all(each.formula.is_linear for each in brief.aims) and all(
+        each.formula.is_linear for each in brief.conditions
+    )
+    return plan_count <= (_AFFORDABLE_PLANS[0] if linear else _AFFORDABLE_PLANS[grid == COMPLETE])
 
 
 class WholeSearch:
     """After `run`, or when it is cut short, `outcome` gives what was found."""
 
-    def __init__(self, task: Task, grid: Grid, run: Run, fits: Linearisation) -> None:
-        self._task, self._grid, self._run, self._fits = task, grid, run, fits
+    def __init__(self, task: Task, grid: Grid, run: Run) -> None:
+        self._task, self._grid, self._run = task, grid, run
         self._complete = grid == COMPLETE
         self._archive = Archive(task)
         self._unsimulated: list[Ints] = [np.array([domain[0] for domain in task.domains])]
@@ -46,14 +56,12 @@ class WholeSearch:
 
     def run(self) -> None:
         task, run = self._task, self._run
-        run.step("Fitting planes")
-        self._fits.cover(task)
         if not run.settings.search["correct"]:
             self._solve(self._grid)
             return
         constrained = len(task.goals) - 1
         self._solve((1,) * constrained if self._complete else self._grid)
-        if self._prove():
+        if self._prove(_PARTIAL_PLANS[self._complete], _WORST_GAP, _AFFORDABLE_PLANS[self._complete]):
             return
         if self._complete and constrained:
             self._solve((max(2, round(_SEED_CELLS ** (1 / constrained))),) * constrained)
@@ -63,18 +71,33 @@ class WholeSearch:
         if self._proof.claim == "unproven":
             self._proof = Proof("unproven", "the integer program and a local search")
 
-    def outcome(self) -> tuple[Ints, Proof]:
+    def pool(self) -> tuple[Ints, Proof]:
+        """For a portfolio: the whole front if it can be proven cheaply, and otherwise a rough one to start from."""
+        task, rng = self._task, np.random.default_rng(0)
+        rough = samples.additive_goals(task, samples.scattered_plans(task, 100, rng))
+        self._unsimulated += list(samples.front_plans(task, rough, 150, rng))
+        self._simulate()
+        if not self._prove(_POOL_PLANS[task.problem.timeline.periods > 1], 0.0, _AFFORDABLE_PLANS[0]) and (
+            task.bounds or task.pairings
+        ):
+            self._solve((3,) * min(len(task.goals) - 1, 2) + (1,) * (len(task.goals) - 3))
+            list(improve(self._archive, lambda values: np.zeros(0, np.int64), _LOCAL_BUDGET[0]))
+        return self._archive.plans, self._proof
+
+    def outcome(self) -> Found:
         self._simulate()
         archive, proof = self._archive, self._proof
-        self._run.simulated += archive.simulated
+        self._run.count("simulated", archive.simulated)
         if not len(archive.plans):
-            return archive.plans, proof
-        if not self._complete:
-            return archive.plans[self._wanted(archive.values)], proof
-        kept, slack = thin(normalised(archive.values), self._run.settings.search["max_plans"])
+            return Found({}, proof)
+        if self._complete:
+            kept, slack = thin(normalised(archive.values), self._run.settings.search["max_plans"])
+        else:
+            kept, slack = self._wanted(archive.values), 0.0
+        bounds = archive.values[kept, 0] if proof.claim in ("complete", "optimal") else None
         if slack and proof.claim != "unproven":
-            proof = evolve(proof, claim="within_gap", gap=(proof.gap or 0.0) + slack, gap_of=_RANGE)
-        return archive.plans[kept], evolve(proof, thinned=slack)
+            proof = evolve(proof, claim="within_gap", gap=(proof.gap or 0.0) + slack, gap_of=RANGES)
+        return Found(by_member(self._task.problem, archive.plans[kept]), evolve(proof, thinned=slack), bounds)
 
     def _wanted(self, values: Floats) -> Ints:
         assert self._grid != COMPLETE
@@ -86,8 +109,12 @@ class WholeSearch:
             self._unsimulated = []
 
     def _solve(self, grid: Grid) -> None:
+        from retrofront.model.oracle import PlanOracle  # a worker that never needs Pyomo never imports it
+
         run = self._run
-        with PlanOracle(self._task, self._fits, run.solver, run.effort) as oracle:
+        run.step("Fitting planes")
+        run.fits.cover(self._task)
+        with _ONE_SOLVER, PlanOracle(self._task, run.fits, run.solver, run.effort) as oracle:
             try:
                 # A limit close to the best possible can be met in the simulation and not by the planes.
                 for room in (0.0, 0.01, 0.05):
@@ -101,7 +128,7 @@ class WholeSearch:
             finally:
                 run.solves += oracle.program.solves
 
-    def _points(self, oracle: PlanOracle, grid: Grid) -> Iterator[Point[Ints]]:
+    def _points(self, oracle: Oracle[Ints], grid: Grid) -> Iterator[Point[Ints]]:
         step = self._run.step
         if grid != COMPLETE:
             yield from grid_search(oracle, grid, lambda share: step("Solving the grid", share))
@@ -115,12 +142,12 @@ class WholeSearch:
                 step("Solving the linearised front")
                 yield point
 
-    def _prove(self) -> bool:
+    def _prove(self, partial_plans: int, worst_gap: float, all_plans: int) -> bool:
         """Simulate every plan that could be on the front, if that is affordable. Returns whether none is left."""
         task = self._task
-        if task.plan_count > _FEW_PLANS and self._prune():
+        if task.plan_count > _FEW_PLANS and self._prune(partial_plans, worst_gap):
             return True
-        if task.plan_count > _AFFORDABLE_PLANS[self._complete]:
+        if task.plan_count > all_plans:
             return False
         for done, plans in every_plan(task):
             self._run.step("Simulating every plan", done)
@@ -128,12 +155,12 @@ class WholeSearch:
         self._proof = Proof("complete" if self._complete else "optimal", "simulating every plan", 0.0)
         return True
 
-    def _prune(self) -> bool:
+    def _prune(self, partial_plans: int, worst_gap: float) -> bool:
         task, run, archive = self._task, self._run, self._archive
         scattered = task.score(samples.scattered_plans(task, 64, np.random.default_rng(0)))[0]
         known = archive.values if len(archive.values) > 1 else scattered
         keys, exact = pruning.keys_of(task, known, scattered)
-        found = pruning.candidates(task, keys, _PARTIAL_PLANS[self._complete], _WORST_GAP, run.step)
+        found = pruning.candidates(task, keys, partial_plans, worst_gap, run.step)
         if found is None:
             return False
         witnesses, survivors = archive.values, Archive(task)
@@ -153,5 +180,5 @@ class WholeSearch:
             return True
         low, high = spans(archive.values)
         gap = float(np.max(error / np.where(high > low, high - low, np.maximum(np.abs(low), error))))
-        self._proof = Proof("within_gap", "pruned enumeration", gap, _RANGE, assumes)
+        self._proof = Proof("within_gap", "pruned enumeration", gap, RANGES, assumes)
         return False

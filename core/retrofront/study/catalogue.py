@@ -44,11 +44,10 @@ class Catalogue:
             self.options.append(option)
             self._by_type[kind.name][option.id] = option
 
-    def spaces(self, raw: Any, where: Where) -> tuple[Space, ...]:
+    def spaces(self, rows: list[tuple[Mapping[str, Any], Where]], where: Where) -> tuple[Space, ...]:
         fields, spaces = self._fields, list[Space]()
         taken: set[str] = set()
-        rows = fields.rows(raw, where)
-        if raw is None or raw == []:
+        if not rows:
             fields.fail(where, "is missing: list at least one space.")
         for row, here in rows:
             if (kind := self._type(row, here)) is None:

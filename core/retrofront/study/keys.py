@@ -28,7 +28,12 @@ SPACE = (
     Key("lifetime", "years", "between renewals of the kept part", kind="whole", low=1, high=500),
 )
 BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6))
-LIMIT = (Key("min", "", "the lowest value allowed"), Key("max", "", "the highest value allowed"))
+PLANT = (ID, Key("serves", "", "patterns of the buildings' ids", kind="texts", required=True))
+LIMIT = (
+    Key("min", "", "the lowest value allowed"),
+    Key("max", "", "the highest value allowed"),
+    Key("per_m2", "", "the values are per m² of floor", kind="flag", default=False),
+)
 
 SOLVER = (
     Key("name", "", "a solver plugin", kind="text", default="glpk"),

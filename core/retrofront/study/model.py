@@ -1,10 +1,11 @@
 """A study, read and checked."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from retrofront.kit.records import Building, Option
 from retrofront.registry import Registry
@@ -15,11 +16,34 @@ Grid = tuple[int, ...] | Literal["complete"]
 
 @frozen
 class Limit:
-    """Bounds on an objective."""
+    """Bounds on an objective: for the whole study, or for one `building`. See `keys.LIMIT` for the others."""
 
     objective: str
     min: float | None
     max: float | None
+    per_m2: bool = False
+    building: str | None = None
+
+
+@frozen
+class Link:
+    """Ties two spaces, each a member's id and a space's.
+
+    They take the "same" choice, or one of the options `chosen` in the first "requires" or "excludes" one of the
+    `other` options in the second.
+    """
+
+    kind: str
+    first: tuple[str, str]
+    second: tuple[str, str]
+    chosen: frozenset[str] = frozenset()
+    other: frozenset[str] = frozenset()
+
+
+@frozen
+class Rule:
+    name: str
+    links: tuple[Link, ...]
 
 
 @frozen
@@ -49,7 +73,9 @@ class Study:
     registry: Registry = field(repr=False)
     warnings: tuple[str, ...] = field(default=(), repr=False)
     plants: tuple[Building, ...] = field(default=(), repr=False)
+    rules: tuple[Rule, ...] = field(default=(), repr=False)
     stages: tuple[int, ...] = field(default=(), repr=False)
+    scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
 
     @property
     def years(self) -> int:
@@ -67,3 +93,20 @@ class Study:
 
     def unit(self, objective: str) -> str:
         return self.registry.objectives[objective].unit.replace("{currency}", self.currency or "money")
+
+    @property
+    def plan_count(self) -> int:
+        """The number of ways to choose, before rules and limits."""
+        spaces = (space for member in self.members for space in member.spaces)
+        return math.prod(len(space.options) * len(self.work_years) + 1 - space["must_replace"] for space in spaces)
+
+    def only(self, ids: Collection[str]) -> "Study":
+        """The study with these members alone, and no rules."""
+        return evolve(
+            self,
+            buildings=tuple(each for each in self.buildings if each.id in ids),
+            plants=tuple(each for each in self.plants if each.id in ids),
+            limits=tuple(each for each in self.limits if each.building in ids),
+            rules=(),
+            scenarios={name: each.only(ids) for name, each in self.scenarios.items()},
+        )

@@ -1,24 +1,26 @@
 """From a TOML file to a Study."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import tomli
+from attrs import evolve
 
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
-from retrofront.kit.records import Building
 from retrofront.registry import Registry
 from retrofront.study import goals, keys
-from retrofront.study.catalogue import Catalogue, check_id
+from retrofront.study.catalogue import Catalogue
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where
-from retrofront.study.model import Settings, Study
-from retrofront.weather.year import Weather
+from retrofront.study.model import Limit, Settings, Study
+from retrofront.study.rules import read_rules
+from retrofront.study.stock import Stock
 
 _SECTIONS = (
     *("weather", "objectives", "grid", "limits", "economics", "carriers", "options", "buildings"),
-    *("solver", "linearisation", "search"),
+    *("templates", "plants", "rules", "building_limits", "solver", "linearisation", "search"),
 )
 
 
@@ -36,16 +38,7 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
     fields.carriers = list(carriers)
     catalogue = Catalogue(fields, registry, top["options"], where.at("options"))
     climates = Climates(fields, path.parent)
-    buildings = []
-    taken: set[str] = set()
-    if not top["buildings"]:
-        fields.fail(where.at("buildings"), "is missing: describe at least one, under [[buildings]].")
-    for row, here in fields.rows(top["buildings"], where.at("buildings")):
-        values = fields.read(row, [*keys.BUILDING, *registry.keys["building"].values()], here, ["spaces"])
-        check_id(fields, values["id"], taken, here)
-        spaces = catalogue.spaces(values.pop("spaces"), here.at("spaces"))
-        climate = cast(Weather, climates.get(weather or top["weather"], where.at("weather")))
-        buildings.append(Building(values["id"], values, spaces, climate))
+    stock = Stock(fields, registry, catalogue, climates, top | {"weather": weather or top["weather"]}, where)
     objectives: tuple[str, ...] = ()
     if top["objectives"] is not None:
         objectives = goals.read_objectives(fields, top["objectives"], registry.objectives, where.at("objectives"))
@@ -57,11 +50,13 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         currency=top["currency"],
         objectives=objectives,
         grid=grid,
-        limits=goals.read_limits(fields, top["limits"], registry.objectives, where.at("limits")),
+        limits=_limits(fields, top, stock, registry.objectives, where),
         economics=economics,
         carriers=carriers,
         options=tuple(catalogue.options),
-        buildings=tuple(buildings),
+        buildings=stock.buildings,
+        plants=stock.plants,
+        rules=read_rules(fields, top["rules"], stock.buildings + stock.plants, catalogue.options, where.at("rules")),
         settings=Settings(
             fields.read(top["solver"], keys.SOLVER, where.at("solver")),
             fields.read(top["linearisation"], keys.LINEARISATION, where.at("linearisation")),
@@ -75,6 +70,19 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         fields.fail(where.at(place), cause)
     fields.finish()
     return study
+
+
+def _limits(
+    fields: Fields, top: Mapping[str, Any], stock: Stock, valid: Iterable[str], where: Where
+) -> tuple[Limit, ...]:
+    """The study's, then each building's. A building's own limits on an objective replace the common ones."""
+    limits = list(goals.read_limits(fields, top["limits"], valid, where.at("limits")))
+    common = goals.read_limits(fields, top["building_limits"], valid, where.at("building_limits"))
+    for building, (raw, place) in stock.limits.items():
+        own = goals.read_limits(fields, raw, valid, place)
+        inherited = [limit for limit in common if all(limit.objective != other.objective for other in own)]
+        limits += [evolve(limit, building=building) for limit in (*inherited, *own)]
+    return tuple(limits)
 
 
 def _parse(path: Path) -> dict[str, Any]:

@@ -72,19 +72,23 @@ def _check(record: Option | Space) -> None:
 
 def _system(part: Part) -> Quantities:
     building, flat = part.building, _hot_water_efficiency(part)
+    sent = 1 / (1 - building.get("network_loss", 0.0))  # heat that leaves a plant, per heat that arrives
     heating = (
-        PerUnit(f"heating_input/{part.id}", 1) if part["cop"] else PerUnit("space_heating", 1 / part["efficiency"])
+        PerUnit(f"heating_input/{part.id}", sent)
+        if part["cop"]
+        else PerUnit("space_heating", sent / part["efficiency"])
     )
-    water = PerUnit(f"hot_water_input/{part.id}", 1) if flat is None else PerUnit("hot_water", 1 / flat)
+    water = PerUnit(f"hot_water_input/{part.id}", sent) if flat is None else PerUnit("hot_water", sent / flat)
     if not building.serves and not building["hot_water"]:
         water = PerUnit("hot_water", 0)
-    size = PerUnit("peak_heating", part["cost_per_kw"])
+    size = PerUnit("plant_load/" if building.serves else "peak_heating", sent * part["cost_per_kw"])
+    peak = {f"peak_bought:{part['carrier']}": PerUnit(f"plant_load/{part.id}", sent)}
     return {
         "final_heating": heating,
         "final_hot_water": water,
         "cost": size,
         "replacement_cost": size,
-        **_metered(building, part),
+        **(peak if building.serves else _metered(building, part)),
         **_merged(purchase(part["carrier"], heating, water), _export(building, part)),
     }
 

@@ -1,0 +1,1 @@
+"""Many buildings: each is searched by itself, and the results are combined."""

@@ -1,0 +1,222 @@
+"""The search of a portfolio: a pool of plans for each unit, then their best sums, each with a bound."""
+
+import itertools
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve
+
+from retrofront.arrays import Floats
+from retrofront.front.dominance import nondominated, normalised
+from retrofront.front.grid import Point, grid_choice
+from retrofront.front.merge import Criteria, merge, plain_columns, thin
+from retrofront.plans.appraisal import Plans
+from retrofront.plans.brief import Brief
+from retrofront.plans.formulas import Formulas
+from retrofront.portfolio.bounds import Bounds
+from retrofront.portfolio.master import Master, Selection
+from retrofront.portfolio.plants import PlantShare
+from retrofront.portfolio.pools import Job, Pool
+from retrofront.portfolio.sweep import Answer, Sweep
+from retrofront.portfolio.units import Site, Splitter, Unit, key_rows
+from retrofront.portfolio.workers import Workers
+from retrofront.results.proof import MEASURED_SLOPES, MEASURED_TANGENTS, RANGES, Proof
+from retrofront.search.run import Found, Run
+from retrofront.study.model import COMPLETE, Grid
+
+_PRICING_ROUNDS = 5
+_PRICED_CELLS = 40
+_COMPLETE_CELLS = 400
+_MOST_SUMS = 6_000_000  # in one step of an exact merge
+_METHOD = "decomposition by building"
+
+
+class PortfolioSearch:
+    """After `run`, or when it is cut short, `outcome` gives what was found."""
+
+    def __init__(self, formulas: Formulas, brief: Brief, sites: list[Site], grid: Grid, run: Run) -> None:
+        self._study, self._brief, self._sites, self._grid, self._run = formulas.study, brief, sites, grid, run
+        self._quantities = formulas.quantities
+        self._parts = tuple(part for each in (*brief.aims, *brief.shared_conditions) for part in each.formula.parts)  # type: ignore[attr-defined]
+        self._keys = key_rows(brief)
+        self._plants = {s.plant.id: PlantShare(self._study, s.plant, self._parts) for s in sites if s.plant}
+        self._units: list[list[list[Unit]]] = []  # by site, case and group
+        self._pools: dict[Unit, Pool] = {}
+        self._points: list[Point[Answer]] = []
+        self._bounds: list[float] = []
+        self._found: Found | None = None
+
+    def run(self) -> None:
+        splitter, study = Splitter(self._study, self._brief), self._study
+        for site in self._sites:
+            groups = [(splitter.study(group), tuple(map(str, splitter.conditions(group)))) for group in site.groups]
+            self._units.append(
+                [
+                    [Unit(own, case, self._parts, self._keys, texts, self._quantities) for own, texts in groups]
+                    for case in site.cases
+                ]
+            )
+        units = [unit for site in self._units for case in site for unit in case]
+        digests = {unit: unit.digest(study.registry.digest) for unit in units}
+        with Workers(self._run, study.registry.digest) as workers:
+            pools = workers.do([Job(unit) for unit in units], list(digests.values()), "Searching each building")
+            self._pools = dict(zip(units, pools, strict=True))
+            if not self._drop_impossible_cases() or self._merge_exactly():
+                return
+            bounds = Bounds(self._keys, all(plant.only_harms(self._keys) for plant in self._plants.values()))
+            if unproven := [
+                unit for site in self._units for case in site for unit in case if not self._pools[unit].proof
+            ]:
+                self._price(workers, {unit: digests[unit] for unit in unproven}, bounds)
+        sweep = self._sweep()
+        for point in sweep.answers(
+            self._levels(_COMPLETE_CELLS), lambda share: self._run.step("Combining the buildings", share)
+        ):
+            self._bounds.append(sweep.bound(point, lambda costs, rows: bounds.floor(sweep.master, costs, rows)))
+            self._points.append(point)
+
+    def outcome(self) -> Found:
+        if self._found is not None:
+            return self._found
+        if not self._points:
+            return Found({}, Proof("unproven", _METHOD))
+        values, bounds = np.array([point.values for point in self._points]), np.array(self._bounds[: len(self._points)])
+        plans = self._plans([point.solution.selection for point in self._points])
+        missed, proof = values[:, 0] - bounds, Proof("unproven", _METHOD)
+        if np.isfinite(missed).all():
+            gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
+            proof = Proof(
+                "within_gap", _METHOD, gap, f"`{self._brief.aims[0].name}`, at its level of the others", self._assumes()
+            )
+        if self._grid == COMPLETE and (levels := self._levels(_COMPLETE_CELLS)):
+            proof = evolve(proof, thinned=1 / (levels[0] - 1))
+        return Found(plans, proof, bounds)
+
+    def _levels(self, cells: int) -> tuple[int, ...]:
+        constrained = len(self._brief.aims) - 1
+        even = (max(2, round(cells ** (1 / max(constrained, 1)))),) * constrained
+        return (
+            even if self._grid == COMPLETE or (cells == _PRICED_CELLS and math.prod(self._grid) > cells) else self._grid
+        )
+
+    def _assumes(self) -> str | None:
+        return (MEASURED_TANGENTS, MEASURED_SLOPES, None)[min(pool.proof for pool in self._pools.values())]
+
+    def _drop_impossible_cases(self) -> bool:
+        """Returns whether each site has a case left in which all its units have a plan."""
+        for site in self._units:
+            empty = [next((unit for unit in case if not len(self._pools[unit].plans)), None) for case in site]
+            if all(empty):
+                suspects = {building.id for unit in empty if unit for building in unit.study.members}
+                self._found = Found({}, Proof("unproven", _METHOD), suspects=tuple(suspects))
+                return False
+            site[:] = [case for case, unit in zip(site, empty, strict=True) if unit is None]
+        return True
+
+    def _tables(self) -> list[list[list[Floats]]]:
+        """The parts of each pool by site and case, with the plant's own as a last pool of one plan."""
+        return [
+            [
+                [
+                    *(self._pools[unit].parts for unit in case),
+                    *([self._plants[site.plant.id].fixed(case[0].case)] if site.plant else []),
+                ]
+                for case in cases
+            ]
+            for site, cases in zip(self._sites, self._units, strict=True)
+        ]
+
+    def _sweep(self) -> Sweep:
+        self._master = Master(self._tables(), np.array([part.constant for part in self._parts]), self._run)
+
+        def excess(selection: Selection) -> Floats:
+            tied = [plant for plant in self._plants.values() if not plant.separates]
+            plans = self._plans([selection]) if tied else {}
+            return sum((plant.excess(plans)[0] for plant in tied), np.zeros(len(self._parts)))
+
+        return Sweep(self._master, self._brief, excess)
+
+    def _price(self, workers: Workers, digests: dict[Unit, str], bounds: Bounds) -> None:
+        """Column generation: ask the units for their best plans at the prices that the master arrives at."""
+        units = list(digests)
+        for number in range(1, _PRICING_ROUNDS + 1):
+            step, sweep = f"Pricing, round {number} of {_PRICING_ROUNDS}", self._sweep()
+            weights = sweep.prices(self._levels(_PRICED_CELLS), lambda step=step: self._run.step(step))  # type: ignore[misc]
+            jobs = [
+                Job(u, weights, self._pools[u].plans[(self._pools[u].parts @ weights.T).argmin(axis=0)]) for u in units
+            ]
+            for unit, pool in zip(units, workers.do(jobs, list(digests.values()), step), strict=True):
+                self._pools[unit] = self._pools[unit].joined(pool)
+            floors = [
+                [
+                    sum(
+                        self._pools[unit].floors if unit in digests else (parts @ weights.T).min(axis=0)
+                        for unit, parts in itertools.zip_longest(case, tables)
+                    )
+                    for case, tables in zip(cases, site, strict=True)
+                ]
+                for cases, site in zip(self._units, self._tables(), strict=True)
+            ]
+            constant = weights @ [part.constant for part in self._parts]
+            bounds.add(weights, constant + sum(np.array(site).min(axis=0) for site in floors))
+
+    def _merge_exactly(self) -> bool:
+        """The whole front, if the pools are small enough to sum in every way that matters."""
+        formulas = [each.formula for each in self._brief.aims]
+        exact = all(pool.proof for pool in self._pools.values()) and all(
+            plant.separates for plant in self._plants.values()
+        )
+        exact &= all(formula.is_monotone for formula in formulas) and all(
+            c.formula.is_linear for c in self._brief.shared_conditions
+        )
+        widest = max(len(pool.plans) for pool in self._pools.values())
+        most = min(_MOST_SUMS // widest, 60_000 if self._grid == COMPLETE else 10_000)
+        if (
+            not exact
+            or math.prod(map(len, self._units)) > 64
+            or sum(len(case) for site in self._units for case in site[:1]) * widest > 4 * most
+        ):
+            return False
+        sweep, tables, selections = self._sweep(), self._tables(), []
+        master = sweep.master
+        criteria = Criteria.plain(master.span(np.pad(self._keys, ((0, 0), (0, 1)))))
+        for cases in itertools.product(*(range(len(site)) for site in tables)):
+            columns = [
+                plain_columns(parts @ self._keys.T)
+                for site, case in zip(tables, cases, strict=True)
+                for parts in site[case]
+            ]
+            merged = merge(columns, criteria, most, 0.0, tick=lambda: self._run.step("Combining the buildings"))
+            if merged is None:
+                return False
+            selections += [master.select(cases, rows) for rows in merged.picks + master.starts[master.pools(cases)]]
+        values, excess = sweep.values(np.array([selection.total[:-1] for selection in selections]))
+        best = np.flatnonzero(excess == 0)
+        best, slack = best[nondominated(values[best])], 0.0
+        if len(best) and self._grid == COMPLETE:
+            kept, slack = thin(normalised(values[best]), self._run.settings.search["max_plans"])
+            best = best[kept]
+        elif len(best) and self._grid != COMPLETE:
+            best = best[grid_choice(values[best], self._grid)]
+        proof = Proof("complete" if self._grid == COMPLETE else "optimal", _METHOD, 0.0, None, self._assumes())
+        proof = evolve(proof, claim="within_gap", gap=slack, gap_of=RANGES, thinned=slack) if slack else proof
+        self._found = Found(self._plans([selections[at] for at in best]) if len(best) else {}, proof, values[best, 0])
+        return True
+
+    def _plans(self, selections: Sequence[Selection]) -> Plans:
+        master = self._master
+        plans = {member.id: np.zeros((len(selections), len(member.spaces)), np.int64) for member in self._study.members}
+        for number, selection in enumerate(selections):
+            picks = iter((selection.rows - master.starts[master.pools(selection.cases)]).tolist())
+            for site, cases, case in zip(self._sites, self._units, selection.cases, strict=True):
+                for unit in cases[case]:
+                    plan, start = self._pools[unit].plans[next(picks)], 0
+                    for member in unit.study.members:
+                        plans[member.id][number], start = (
+                            plan[start : start + len(member.spaces)],
+                            start + len(member.spaces),
+                        )
+                if site.plant:
+                    next(picks)
+        return plans

@@ -1,0 +1,119 @@
+"""Reads buildings, their templates, and the plants that serve them."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+from attrs import evolve
+
+from retrofront.errors import suggestion
+from retrofront.kit.records import Building
+from retrofront.registry import Registry
+from retrofront.study import keys
+from retrofront.study.catalogue import Catalogue, check_id
+from retrofront.study.climate import Climates
+from retrofront.study.fields import Fields, Where, canonical, matching, named, peek, shown
+from retrofront.weather.year import Weather
+
+Row = tuple[Mapping[str, Any], Where]
+
+
+class Stock:
+    """`limits` holds each building's own limits, unread, with their place."""
+
+    def __init__(
+        self,
+        fields: Fields,
+        registry: Registry,
+        catalogue: Catalogue,
+        climates: Climates,
+        top: Mapping[str, Any],
+        where: Where,
+    ) -> None:
+        self._fields, self._registry, self._catalogue = fields, registry, catalogue
+        self._climates, self._top, self._where = climates, top, where
+        self._taken: set[str] = set()
+        self.limits: dict[str, tuple[Any, Where]] = {}
+        rows = fields.rows(top["buildings"], where.at("buildings"))
+        if not top["buildings"]:
+            fields.fail(where.at("buildings"), "is missing: describe at least one, under [[buildings]].")
+        buildings = {building.id: building for building in (self._building(*row) for row in rows)}
+        self.plants = tuple(self._plant(*row, buildings) for row in fields.rows(top["plants"], where.at("plants")))
+        self.buildings = tuple(buildings.values())
+
+    def _building(self, row: Mapping[str, Any], where: Where) -> Building:
+        fields = self._fields
+        template, template_at = self._template(peek(row, "template"), where.at("template"))
+        declared = [*keys.BUILDING, *self._registry.keys["building"].values()]
+        values = fields.read(_overlaid(template, row), declared, where, ["spaces", "template", "weather", "limits"])
+        check_id(fields, values["id"], self._taken, where)
+        inherited = fields.rows(peek(template, "spaces"), template_at.at("spaces"))
+        spaces = _spaces_overlaid(inherited, fields.rows(peek(row, "spaces"), where.at("spaces")))
+        self.limits[values["id"]] = values.pop("limits"), where.at("limits")
+        del values["spaces"], values["template"]
+        weather = self._weather(values.pop("weather"), where)
+        return Building(
+            values["id"] or where.place, values, self._catalogue.spaces(spaces, where.at("spaces")), weather
+        )
+
+    def _template(self, name: Any, where: Where) -> Row:
+        if name is None:
+            return {}, where
+        templates = self._fields.table(self._top["templates"], self._where.at("templates"))
+        if (found := named(str(name), templates)) is None:
+            self._fields.fail(where, f"there is no template {shown(name)}.{suggestion(str(name), templates)}")
+            return {}, where
+        place = self._where.at("templates").at(found)
+        return self._fields.table(templates[found], place), place
+
+    def _plant(self, row: Mapping[str, Any], where: Where, buildings: dict[str, Building]) -> Building:
+        fields, types = self._fields, self._registry.types
+        values = fields.read(row, [*keys.PLANT, *self._registry.keys["plant"].values()], where, ["spaces", "weather"])
+        check_id(fields, values["id"], self._taken, where)
+        spaces = self._catalogue.spaces(fields.rows(values.pop("spaces"), where.at("spaces")), where.at("spaces"))
+        for space in (space for space in spaces if not types[space.type].shared):
+            fields.fail(where.at("spaces").item(space.id), f"a plant cannot have a space of type '{space.type}'.")
+        served: dict[str, None] = {}
+        for pattern in values["serves"] or ():
+            served |= dict.fromkeys(found := matching(pattern, buildings))
+            if not found:
+                fields.fail(
+                    where.at("serves"), f"{shown(pattern)} matches no building.{suggestion(pattern, buildings)}"
+                )
+        if values["serves"] == ():
+            fields.fail(where.at("serves"), "is empty: list the buildings.")
+        own = values.pop("weather")
+        weather = (
+            buildings[next(iter(served))].weather
+            if served and not (own or self._top["weather"])
+            else self._weather(own, where)
+        )
+        plant = Building(values["id"], values, spaces, weather, serves=tuple(served))
+        for building in (buildings[name] for name in served):
+            if building.plant is not None:
+                fields.fail(where.at("serves"), f"'{building.id}' is already served by '{building.plant.id}'.")
+            for space in (s for s in building.spaces if any(s.type == other.type for other in spaces)):
+                fields.fail(
+                    where.at("serves"), f"'{building.id}' has its own {space.type} space '{space.id}'. Remove one."
+                )
+            buildings[building.id] = evolve(building, plant=plant)
+        return plant
+
+    def _weather(self, own: Any, where: Where) -> Weather:
+        raw, place = (self._top["weather"], self._where) if own is None else (own, where)
+        return cast(Weather, self._climates.get(raw, place.at("weather")))
+
+
+def _overlaid(base: Mapping[str, Any], own: Mapping[str, Any]) -> Mapping[str, Any]:
+    given = {canonical(key) for key in own} if base else set()
+    return {**{key: value for key, value in base.items() if canonical(key) not in given}, **own}
+
+
+def _spaces_overlaid(inherited: list[Row], own: list[Row]) -> list[Row]:
+    """A space with the id of one in the template changes its keys. Others are added."""
+    spaces, places = list(inherited), {str(peek(row, "id")): at for at, (row, _) in enumerate(inherited)}
+    for row, where in own:
+        if (at := places.pop(str(peek(row, "id")), None)) is None:
+            spaces.append((row, where))
+        else:
+            spaces[at] = _overlaid(spaces[at][0], row), where
+    return spaces
