@@ -5,7 +5,7 @@ import sys
 
 from timing import SHARED
 
-BENCHMARKS = ("startup", "kernel", "genetic", "augmecon", "linearisation", "systems")
+BENCHMARKS = ("startup", "kernel", "genetic", "augmecon", "linearisation", "systems", "portfolio")
 
 if __name__ == "__main__":
     if not SHARED.is_dir():

@@ -1,7 +1,7 @@
 """What the benchmarks share."""
 
+import contextlib
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -9,6 +9,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
+
+import psutil
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -26,16 +28,19 @@ def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
 
 
 def process(*arguments: object, repeats: int = 3) -> tuple[float, float]:
-    """The least seconds, and the peak MB, of Python with these arguments in an empty folder."""
+    """The least seconds of Python with these arguments in an empty folder, and the peak MB with its children."""
 
     def run() -> float:
+        peak = 0
         with tempfile.TemporaryDirectory() as folder:
-            child = subprocess.Popen([sys.executable, *map(str, arguments)], cwd=folder, stdout=subprocess.DEVNULL)
-            _, status, usage = os.wait4(child.pid, 0)
-            child.returncode = os.waitstatus_to_exitcode(status)
+            child = psutil.Popen([sys.executable, *map(str, arguments)], cwd=folder, stdout=subprocess.DEVNULL)
+            while child.poll() is None:
+                with contextlib.suppress(psutil.Error):
+                    peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
+                time.sleep(0.05)
         if child.returncode:
             raise SystemExit(f"{arguments} failed")
-        return usage.ru_maxrss / 1024
+        return peak / 1e6
 
     return timed(run, repeats)
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from retrofront import Key
 from retrofront.cli.catalogue import objective_rows
 from retrofront.registry import Registry
-from retrofront.study import keys
+from retrofront.study import keys, rules
 from retrofront.study.fields import span
 from retrofront.weather.monthly import CLIMATE_KEYS
 
@@ -46,6 +46,9 @@ def pages() -> dict[str, str]:
         section("## `[economics]`", keys.ECONOMICS, own["economics"]),
         section("## Each of `[carriers]`", own["carrier"]),
         section("## `[[buildings]]`", keys.BUILDING, own["building"]),
+        section("## `[[plants]]`", keys.PLANT, own["plant"]),
+        section("## Each of `rules`", rules.KEYS),
+        section("## Each limit", keys.LIMIT),
         section("## Every space", keys.SPACE, own["space"]),
         section("## Every option", keys.OPTION, own["option"]),
     ]

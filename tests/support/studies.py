@@ -141,3 +141,22 @@ def with_systems(seed=0):
 
 def weathers(study):
     return {member.id: member.weather for member in study.members}
+
+
+def estate(seed=0, plant=False, sized=True):
+    """Three small buildings. With `plant`, the first two share one."""
+    data = small(seed, buildings=3, roof=1, wall=2, window=1, heating=1)
+    for house in data["buildings"]:
+        house["hot_water"], house["additional_cost"] = 20, 30_000
+        house["spaces"][0]["allow"] = []
+    data["buildings"][2]["spaces"][2]["allow"] = []
+    if plant:
+        spaces = [house["spaces"].pop() for house in data["buildings"][:2]][:1]
+        data["plants"] = [{"id": "central", "serves": ["house-1", "house-2"], "network_loss": 0.08, "spaces": spaces}]
+        if sized:
+            data["options"][-1] |= {"cost_per_kw": 5000, "cop": [[-10, 2], [10, 4]]}
+            data["carriers"]["district"] |= {"power_fee": 800, "fixed_fee": 5000}
+            data["buildings"][0]["profiles"] = {"hot_water": [0] * 6 + [3] * 3 + [1] * 15}
+    else:
+        data["buildings"][1]["spaces"][-1]["allow"] = data["buildings"][2]["spaces"][-1]["allow"] = []
+    return data

@@ -10,7 +10,7 @@ from retrofront.arrays import Floats, Ints
 _NOISE = 1e-12  # of a criterion's span
 _FIRST_SLACK = 3e-6
 _MOST_SUMS = 8_000_000  # in one step: bounds its memory, and the time for which Ctrl-C waits
-_EFFORT = 60  # comparisons per candidate, beyond which thinning is the cheaper way
+_EFFORT = 200  # comparisons per candidate, beyond which thinning is the cheaper way
 
 
 @frozen(eq=False)

@@ -35,26 +35,47 @@ def sieve(
     kept, rows, centres = np.empty(room, np.int64), np.empty((room, width)), np.empty((room, criteria))
     # The least centre in each block, and in it and all before it, let a search skip blocks and stop early.
     lowest, running = np.empty((room // _BLOCK + 1, criteria)), np.empty((room // _BLOCK + 1, criteria))
-    count = first = last_winner = 0
-    reach = np.empty(criteria)
+    reach, middle = np.empty(criteria), (scales[:, 0] + scales[:, 1]) / 2
+    # What beat the last sum with the same row of `right` is the likeliest to beat this one.
+    winners = np.full(len(right), -1)
+
+    # Numba inlines closures. Calls with array arguments would cost more than the comparisons.
+    def within(points: Floats, at: int) -> bool:
+        fits = True
+        for c in range(criteria):
+            fits &= points[at, c] <= reach[c]
+        return fits
+
+    def beats(a: int, b: int) -> bool:
+        wins = True
+        for c in range(criteria):
+            start = starts[c]
+            worst = rows[a, start + 1] - rows[b, start + 1]
+            for column in range(start + 2, starts[c + 1]):
+                worst += abs(rows[a, column] - rows[b, column])
+            wins &= rows[a, start] - rows[b, start] + worst * (scales[c, 1] if worst > 0 else scales[c, 0]) <= slack[c]
+        return wins
+
+    count = first = 0
     for at in range(len(order)):
         if at > 0 and labels[at] != labels[at - 1]:
             first = count
         i, j = divmod(order[at], len(right))
         for column in range(width):
             rows[count, column] = left[i, column] + right[j, column]
+        if winners[j] >= first and beats(winners[j], count):
+            continue
         for c in range(criteria):
-            centres[count, c] = rows[count, starts[c]] + (scales[c, 0] + scales[c, 1]) / 2 * rows[count, starts[c] + 1]
+            centres[count, c] = rows[count, starts[c]] + middle[c] * rows[count, starts[c] + 1]
             reach[c] = centres[count, c] + slack[c]
-        beaten = first <= last_winner < count and _beats(rows, last_winner, count, starts, scales, slack)
-        block = (count - 1) // _BLOCK
-        while not beaten and count > first and block >= first // _BLOCK and _within(running, block, reach):
+        beaten, block = False, (count - 1) // _BLOCK
+        while not beaten and count > first and block >= first // _BLOCK and within(running, block):
             effort -= 1
-            if _within(lowest, block, reach):
+            if within(lowest, block):
                 effort -= _BLOCK
                 for other in range(min(count, (block + 1) * _BLOCK) - 1, max(first, block * _BLOCK) - 1, -1):
-                    if _within(centres, other, reach) and _beats(rows, other, count, starts, scales, slack):
-                        beaten, last_winner = True, other
+                    if within(centres, other) and beats(other, count):
+                        beaten, winners[j] = True, other
                         break
             block -= 1
         if effort < 0 or (not beaten and count >= most):
@@ -67,23 +88,3 @@ def sieve(
             kept[count] = order[at]
             count += 1
     return kept[:count]
-
-
-@compiled
-def _within(points: Floats, at: int, reach: Floats) -> bool:
-    for c in range(len(reach)):  # noqa: SIM110 - Numba has no generator expressions
-        if points[at, c] > reach[c]:
-            return False
-    return True
-
-
-@compiled
-def _beats(rows: Floats, a: int, b: int, starts: Ints, scales: Floats, slack: Floats) -> bool:
-    for c in range(len(scales)):
-        start = starts[c]
-        worst = rows[a, start + 1] - rows[b, start + 1]
-        for column in range(start + 2, starts[c + 1]):
-            worst += abs(rows[a, column] - rows[b, column])
-        if rows[a, start] - rows[b, start] + worst * scales[c, 1 if worst > 0 else 0] > slack[c]:
-            return False
-    return True

@@ -13,9 +13,9 @@ class Bounds:
         self._keys, self._valid = keys, valid
         self._priced: list[tuple[Floats, float]] = []
 
-    def add(self, weights: Floats, floors: Floats) -> None:
+    def set(self, weights: Floats, floors: Floats) -> None:
         """No plan of the portfolio has a weighted sum of its parts below these floors."""
-        self._priced += zip(weights, floors.tolist(), strict=True)
+        self._priced = list(zip(weights, floors.tolist(), strict=True))
 
     def floor(self, master: Master, costs: Floats, conditions: Floats) -> float:
         lines = np.vstack([costs, -conditions])

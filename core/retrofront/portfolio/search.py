@@ -1,5 +1,6 @@
 """The search of a portfolio: a pool of plans for each unit, then their best sums, each with a bound."""
 
+import functools
 import itertools
 import math
 from collections.abc import Sequence
@@ -26,7 +27,7 @@ from retrofront.search.run import Found, Run
 from retrofront.study.model import COMPLETE, Grid
 
 _PRICING_ROUNDS = 5
-_PRICED_CELLS = 40
+_PRICED_CELLS = (30, 400)  # in the early rounds, and in the last, which gives the bounds
 _COMPLETE_CELLS = 400
 _MOST_SUMS = 6_000_000  # in one step of an exact merge
 _METHOD = "decomposition by building"
@@ -93,12 +94,12 @@ class PortfolioSearch:
             proof = evolve(proof, thinned=1 / (levels[0] - 1))
         return Found(plans, proof, bounds)
 
-    def _levels(self, cells: int) -> tuple[int, ...]:
-        constrained = len(self._brief.aims) - 1
-        even = (max(2, round(cells ** (1 / max(constrained, 1)))),) * constrained
-        return (
-            even if self._grid == COMPLETE or (cells == _PRICED_CELLS and math.prod(self._grid) > cells) else self._grid
-        )
+    def _levels(self, complete: int, most: float = math.inf) -> tuple[int, ...]:
+        """The run's grid, or one of `complete` cells. An even one takes its place if it has over `most`."""
+        constrained = max(len(self._brief.aims) - 1, 1)
+        if self._grid != COMPLETE and math.prod(self._grid) <= most:
+            return self._grid
+        return (max(2, round(min(complete, most) ** (1 / constrained))),) * (len(self._brief.aims) - 1)
 
     def _assumes(self) -> str | None:
         return (MEASURED_TANGENTS, MEASURED_SLOPES, None)[min(pool.proof for pool in self._pools.values())]
@@ -142,7 +143,8 @@ class PortfolioSearch:
         units = list(digests)
         for number in range(1, _PRICING_ROUNDS + 1):
             step, sweep = f"Pricing, round {number} of {_PRICING_ROUNDS}", self._sweep()
-            weights = sweep.prices(self._levels(_PRICED_CELLS), lambda step=step: self._run.step(step))  # type: ignore[misc]
+            levels = self._levels(_COMPLETE_CELLS, _PRICED_CELLS[number == _PRICING_ROUNDS])
+            weights = sweep.prices(levels, functools.partial(self._run.step, step))
             jobs = [
                 Job(u, weights, self._pools[u].plans[(self._pools[u].parts @ weights.T).argmin(axis=0)]) for u in units
             ]
@@ -159,7 +161,7 @@ class PortfolioSearch:
                 for cases, site in zip(self._units, self._tables(), strict=True)
             ]
             constant = weights @ [part.constant for part in self._parts]
-            bounds.add(weights, constant + sum(np.array(site).min(axis=0) for site in floors))
+            bounds.set(weights, constant + sum(np.array(site).min(axis=0) for site in floors))
 
     def _merge_exactly(self) -> bool:
         """The whole front, if the pools are small enough to sum in every way that matters."""

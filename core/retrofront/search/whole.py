@@ -32,7 +32,7 @@ _WORST_GAP = 0.02
 _AFFORDABLE_PLANS = (100_000, 2_000_000)
 _PARTIAL_PLANS = (12_000, 60_000)
 _LOCAL_BUDGET = (40_000, 1_500_000)
-_POOL_PLANS = (50_000, 3000)  # without stages, and with them
+_POOL_PLANS = (150_000, 3000)  # without stages, and with them
 _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
 
 

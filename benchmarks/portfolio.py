@@ -1,0 +1,72 @@
+"""Many buildings: against one MILP in HiGHS, and growth with their number."""
+
+import functools
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import retrofront
+from retrofront.arrays import one_thread
+from retrofront.model.linearise import Linearisation
+from retrofront.model.oracle import PlanOracle
+from retrofront.plans.brief import Brief
+from retrofront.plans.formulas import Formulas
+from retrofront.plans.problem import Problem
+from retrofront.plans.task import Task
+from retrofront.solvers import highs
+from timing import ROOT, SHARED, process, report, timed
+
+SAMPLED = (12, 37, 62, 87)  # of the 100 points
+PEER_SECONDS = 20  # a solve that is cut short counts as this, which favours the peer
+
+
+def block(folder: Path, buildings: int, extra: str = "") -> Path:
+    command = [
+        sys.executable,
+        ROOT / "benchmarks/make_block.py",
+        SHARED / "weather/gothenburg.epw",
+        "--buildings",
+        str(buildings),
+    ]
+    path = folder / f"block-{buildings}-{len(extra)}.toml"
+    path.write_text(subprocess.check_output(command, text=True) + extra, encoding="utf-8")
+    return path
+
+
+def command(study: Path) -> tuple[float, float, dict]:
+    """Seconds, peak MB and the result of a run with no cache."""
+    out = study.with_suffix("")
+    seconds, megabytes = process("-m", "retrofront", "run", study, "--no-cache", "--out", out, repeats=1)
+    return seconds, megabytes, json.loads((out / "result.json").read_text(encoding="utf-8"))
+
+
+def one_milp(path: Path, budgets: list[float]) -> float:
+    """Mean seconds of a solve, with HiGHS's own defaults. Fitting and building the model are not counted."""
+    study = retrofront.load(path)
+    task = Task.of(Problem(study, study.members), Brief.of(Formulas(study), study.objectives))
+    fits = Linearisation(study.settings.linearisation | {"tolerance": 0.01})
+    with one_thread():
+        fits.cover(task)
+    highs._OPTIONS = {"output_flag": False}
+    effort = functools.partial(retrofront.Effort, PEER_SECONDS, 0.001)
+    with PlanOracle(task, fits, study.registry.solver("highs"), effort) as oracle:
+        return float(np.mean([timed(functools.partial(oracle, 0, np.array([np.inf, b])), 1)[0] for b in budgets]))
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        small = block(Path(scratch), 50)
+        seconds, _, result = command(small)
+        plans = result["plans"]
+        report(f"50 buildings: worst gap of {len(plans)} plans", f"{max(plan['gap'] for plan in plans):.4%}", "≤ 0.1 %")
+        peer = 100 * one_milp(small, [plans[at]["values"]["investment"] for at in SAMPLED])
+        what = f"100 points from one MILP in HiGHS ({len(SAMPLED)} timed) / the whole command"
+        report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}", "≥ 5")
+        large, megabytes, result = command(block(Path(scratch), 500))
+        report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}", "≤ 12")
+        report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB", "≤ 2,000 MB")
+        report("500 buildings: worst gap", f"{max(plan['gap'] for plan in result['plans']):.4%}")
