@@ -49,6 +49,7 @@ def pages() -> dict[str, str]:
         section("## `[[plants]]`", keys.PLANT, own["plant"]),
         section("## Each of `rules`", rules.KEYS),
         section("## Each limit", keys.LIMIT),
+        section("## `[stages]`", keys.STAGES, own["stages"]),
         section("## Every space", keys.SPACE, own["space"]),
         section("## Every option", keys.OPTION, own["option"]),
     ]

@@ -207,3 +207,11 @@ def test_every_hook_is_documented_and_tested(hook):
 def test_the_reference_pages_are_current():
     for name, text in runpy.run_path(str(ROOT / "docs/generate.py"))["pages"]().items():
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == text, "run python docs/generate.py"
+
+
+def test_hook_retrofront_details(tmp_path):
+    body = 'return [Detail("d", "D", "{currency}", "bars", lambda p: {"twice": 2 * p.value("investment")})]'
+    plan = retrofront.solve(
+        studies.load(tmp_path, studies.small(), plugins=[plugin(tmp_path, "retrofront_details", body)])
+    ).plans[0]
+    assert plan.details["d"] == pytest.approx([2 * plan.values["investment"]])

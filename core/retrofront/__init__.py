@@ -5,7 +5,9 @@ The names exported here are the public interface. Everything in submodules may c
 
 from importlib.metadata import version
 
-from retrofront.api import evaluate, export_lp, load, pareto_front, solve
+from retrofront.analysis.comparison import Comparison
+from retrofront.analysis.sensitivity import Sensitivity
+from retrofront.api import compare, evaluate, export_lp, load, pareto_front, sensitivity, solve
 from retrofront.arrays import Floats, compiled
 from retrofront.errors import (
     DataError,
@@ -19,6 +21,7 @@ from retrofront.errors import (
 from retrofront.front.general import Front, FrontPoint
 from retrofront.hookspecs import hookimpl
 from retrofront.kit.components import Amount, ComponentType, IfAny, PerUnit, Quantities
+from retrofront.kit.details import Detail
 from retrofront.kit.keys import Key, Section
 from retrofront.kit.objectives import Constraint, Objective
 from retrofront.kit.records import Building, Option, Part, Space
@@ -34,9 +37,11 @@ __version__ = version("retrofront")
 __all__ = [
     "Amount",
     "Building",
+    "Comparison",
     "ComponentType",
     "Constraint",
     "DataError",
+    "Detail",
     "Effort",
     "Floats",
     "Front",
@@ -59,6 +64,7 @@ __all__ = [
     "Result",
     "RetrofrontError",
     "Section",
+    "Sensitivity",
     "Series",
     "Session",
     "Simulation",
@@ -68,11 +74,13 @@ __all__ = [
     "Study",
     "StudyError",
     "Weather",
+    "compare",
     "compiled",
     "evaluate",
     "export_lp",
     "hookimpl",
     "load",
     "pareto_front",
+    "sensitivity",
     "solve",
 ]

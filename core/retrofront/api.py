@@ -7,16 +7,21 @@ from typing import Any
 
 from attrs import evolve
 
+from retrofront.analysis.comparison import Comparison, compare_scenarios
+from retrofront.analysis.sensitivity import Sensitivity, analyse
 from retrofront.arrays import one_thread
+from retrofront.driver import run_study
 from retrofront.files.output import write_files
 from retrofront.front.general import Front, general_front, listed_objectives
 from retrofront.kit.keys import Key
 from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.choosing import Choices, read_choices
+from retrofront.plans.choosing import Choices, Years, read_choices
 from retrofront.plans.formulas import Formulas
+from retrofront.portfolio.cache import default_folder
 from retrofront.registry import PluginSource, Registry
 from retrofront.results.assemble import row_of
 from retrofront.results.result import Result, Values
+from retrofront.search.run import Resources, Run
 from retrofront.solvers.interface import Effort
 from retrofront.study import goals, keys
 from retrofront.study.fields import Fields, Where
@@ -55,16 +60,47 @@ def solve(
     `progress` is called with the name of a step and the share of it that is done, or None if that is unknown.
     Raises InfeasibleError if no plan meets the limits, and Interrupted, with a partial result, on Ctrl-C.
     """
-    from retrofront.driver import run_study
-    from retrofront.portfolio.cache import default_folder
-    from retrofront.search.run import Resources, Run
 
     settings = _solver_settings(study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
     study = evolve(study, settings=evolve(study.settings, solver=settings))
     names, levels = request(study, objectives, grid)
-    folder = default_folder() if cache is True else Path(cache) if cache else None
     with one_thread():
-        return run_study(study, names, levels, Run.of(study, progress, Resources(scheduler, workers, folder)))
+        return run_study(study, names, levels, Run.of(study, progress, _resources(scheduler, workers, cache)))
+
+
+def compare(
+    study: Study,
+    objectives: Sequence[str] | None = None,
+    grid: int | Sequence[int] | str | None = None,
+    *,
+    regret: str | None = None,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    cache: FilePath | bool = True,
+    progress: Callable[[str, float | None], None] | None = None,
+) -> Comparison:
+    """Solve each scenario, and evaluate every plan in all of them. The other arguments are as for `solve`.
+
+    `regret` names the objective in which regret is measured. By default it is the first that the scenarios change.
+    """
+    names, levels = request(study, objectives, grid)
+    resources = _resources(scheduler, workers, cache)
+    with one_thread():
+        return compare_scenarios(study, names, levels, regret, lambda each: Run.of(each, progress, resources))
+
+
+def sensitivity(
+    study: Study, choices: Choices, years: Years | None = None, *, objective: str | None = None, step: float = 0.2
+) -> Sensitivity:
+    """Vary each price and factor by the share `step`, and each rate by one point, for a plan given as to `evaluate`.
+
+    The objective is the plan's net present value unless another is named.
+    """
+    fields, where = Fields(), Where(str(study.path), "sensitivity")
+    name = objective and goals.read_objective(fields, objective, study.registry.objectives, where)
+    fields.value(step, Key("step", "share", above=0, high=1), where.at("step"))
+    fields.finish()
+    return analyse(study, read_choices(study, choices, years), name, step)
 
 
 def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:
@@ -100,13 +136,14 @@ def pareto_front(
     return general_front(model, listed, None if levels == COMPLETE else levels, chosen, effort, max_points)
 
 
-def evaluate(study: Study, choices: Choices | None = None) -> Values:
+def evaluate(study: Study, choices: Choices | None = None, years: Years | None = None) -> Values:
     """Simulate one plan, given as {building: {space: option}}. The spaces not named are kept.
 
+    With stages, write "option@year", or give `years` in the same shape. The first stage is the default.
     Returns every objective that the study has the data for, with None for a value that does not exist.
     """
-    plans, formulas = read_choices(study, choices or {}), Formulas(study)
-    names = formulas.available(study.registry.objectives)
+    plans, formulas = read_choices(study, choices or {}, years), Formulas(study)
+    names = formulas.available(goals.objective_names(study.registry, bool(study.scenarios)))
     appraisal = Appraisal.of(study, {name: formulas.of(name) for name in names}, plans)
     return row_of({name: appraisal.values(name) for name in names}, names, 0)
 
@@ -118,7 +155,9 @@ def request(
     fields, where = Fields(), Where(str(study.path))
     names = study.objectives
     if objectives is not None:
-        names = goals.read_objectives(fields, objectives, study.registry.objectives, where.at("objectives"))
+        names = goals.read_objectives(
+            fields, objectives, goals.objective_names(study.registry, bool(study.scenarios)), where.at("objectives")
+        )
     elif not names:
         fields.fail(where.at("objectives"), "is missing: list one or more. `retrofront objectives` shows them.")
     levels = study.grid if grid is None else goals.read_grid(fields, grid, where.at("grid"))
@@ -133,3 +172,7 @@ def _solver_settings(settings: Mapping[str, Any], **given: Any) -> dict[str, Any
     checked = fields.read(raw, keys.SOLVER, Where("", "solver"))
     fields.finish()
     return checked
+
+
+def _resources(scheduler: str | None, workers: int | None, cache: FilePath | bool) -> Resources:
+    return Resources(scheduler, workers, default_folder() if cache is True else Path(cache) if cache else None)

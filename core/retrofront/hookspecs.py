@@ -9,6 +9,7 @@ import pluggy
 
 if TYPE_CHECKING:
     from retrofront.kit.components import ComponentType, Quantities
+    from retrofront.kit.details import Detail
     from retrofront.kit.keys import Key, Section
     from retrofront.kit.objectives import Constraint, Objective
     from retrofront.kit.records import Building, Option, Part, Space
@@ -74,3 +75,8 @@ def retrofront_solvers() -> Iterable[Solver] | None:
 @hookspec
 def retrofront_starter() -> str | None:
     """Return the study that `retrofront new` writes. The last plugin to load decides."""
+
+
+@hookspec
+def retrofront_details() -> Iterable[Detail] | None:
+    """Return what to show about each plan: figures of the roadmap, and charts of the report."""

@@ -13,7 +13,9 @@ def embodied(plan: PlanView) -> Series:
 
 
 def operational(plan: PlanView) -> Series:
-    return np.asarray(sum((kwh * carrier["ghg"] for _, carrier, kwh in bought(plan, "ghg")), 0 * embodied(plan)))
+    return np.asarray(
+        sum((kwh * plan.by_year(carrier["ghg"]) for _, carrier, kwh in bought(plan, "ghg")), 0 * embodied(plan))
+    )
 
 
 def emissions(plan: PlanView) -> Series:
@@ -24,7 +26,7 @@ def emissions(plan: PlanView) -> Series:
 def retrofront_objectives() -> list[Objective]:
     meaning = "emissions over all years, from energy bought and from every purchase"
     ghg = Objective(
-        "ghg", _UNIT, "min", lambda plan: emissions(plan).sum(), meaning=meaning, label="Carbon", headline=True
+        "ghg", _UNIT, "min", lambda plan: emissions(plan).sum(), meaning=meaning, label="Carbon", role="carbon"
     )
     return [
         ghg,

@@ -28,15 +28,16 @@ def later_purchases(plan: PlanView, taxed: bool = True) -> Series:
     return np.asarray(flows * _markup(plan, taxed))
 
 
-def _price_index(plan: PlanView, carrier: Mapping[str, Any], growing: bool) -> Floats:
-    return np.asarray((1 + carrier["price_growth"] * growing) ** np.arange(-1.0, plan.study.years))
+def _prices(plan: PlanView, carrier: Mapping[str, Any], growing: bool) -> Floats:
+    prices = plan.by_year(carrier["price"] or 0.0) * (1 + carrier["price_growth"]) ** np.arange(-1.0, plan.study.years)
+    return prices if growing else np.full(len(prices), prices[1])
 
 
 def energy(plan: PlanView, growing: bool = True) -> Series:
     """With `growing` off, every year has the first year's prices."""
     cost = 0 * plan.yearly("maintenance")
     for name, carrier, kwh in bought(plan, "price"):
-        cost += kwh * carrier["price"] * _price_index(plan, carrier, growing)
+        cost += kwh * _prices(plan, carrier, growing)
         cost += carrier["fixed_fee"] * yearly_or_zero(plan, f"connected:{name}")
         cost += carrier["power_fee"] * yearly_or_zero(plan, f"peak_bought:{name}")
     return np.asarray(cost)
@@ -44,7 +45,10 @@ def energy(plan: PlanView, growing: bool = True) -> Series:
 
 def feed_in(plan: PlanView, growing: bool = True) -> Series:
     exported, carrier = yearly_or_zero(plan, "exported"), plan.study.carriers.get("electricity")
-    return np.asarray(exported * (carrier["feed_in"] * _price_index(plan, carrier, growing) if carrier else 0.0))
+    if carrier is None:
+        return exported
+    prices = _prices(plan, carrier, growing)
+    return np.asarray(exported * carrier["feed_in"] * (prices / prices[1] if prices[1] else 1.0))
 
 
 def running(plan: PlanView, growing: bool = True) -> Series:

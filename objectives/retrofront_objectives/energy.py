@@ -51,7 +51,7 @@ def _electricity_demand(plan: PlanView) -> Any:
 @hookimpl
 def retrofront_objectives() -> list[Objective]:
     amounts = [
-        _kwh("space_heating", _sum_of("space_heating"), "useful heat for the rooms", label="Heat", headline=True),
+        _kwh("space_heating", _sum_of("space_heating"), "useful heat for the rooms", label="Heat", role="energy"),
         _kwh("hot_water", _sum_of("hot_water"), "useful heat for hot water"),
         _kwh("useful_energy", _sum_of(*_USEFUL), "useful heat for rooms and hot water"),
         _kwh("final_heating", _sum_of("final_heating"), "energy into the heating system, for the rooms"),

@@ -20,8 +20,8 @@ def _npv(plan: PlanView) -> Any:
 
 
 def _global_cost(plan: PlanView) -> Any:
-    price = plan.study.economics["carbon_price"]
-    return plan.present_value(cash.costs(plan, taxed=False) + (price * emissions(plan) if price else 0.0))
+    price = plan.by_year(plan.study.economics["carbon_price"])
+    return plan.present_value(cash.costs(plan, taxed=False) + (price * emissions(plan) if price.any() else 0.0))
 
 
 def _running(plan: PlanView) -> Any:
@@ -47,7 +47,7 @@ def _per_investment(name: str, unit: str, above: Value, meaning: str) -> Objecti
 def retrofront_objectives() -> list[Objective]:
     return [
         Objective(
-            "investment", MONEY, "min", _investment, meaning="first purchases, with fees, margin and tax", headline=True
+            "investment", MONEY, "min", _investment, meaning="first purchases, with fees, margin and tax", role="outlay"
         ),
         Objective(
             "lcc",
@@ -56,7 +56,7 @@ def retrofront_objectives() -> list[Objective]:
             lambda plan: plan.present_value(cash.costs(plan)),
             meaning="present value of all costs, less residual value and feed-in",
             label="Life-cycle cost",
-            headline=True,
+            role="lifetime_cost",
         ),
         Objective(
             "npv",
@@ -65,7 +65,7 @@ def retrofront_objectives() -> list[Objective]:
             _npv,
             meaning="present value of the plan's cash flows less the baseline's",
             label="Net present value",
-            headline=True,
+            role="worth",
         ),
         Objective(
             "npv_absolute",
@@ -87,7 +87,7 @@ def retrofront_objectives() -> list[Objective]:
             "energy_cost",
             lambda plan: plan.mean(cash.energy(plan, growing=False)),
             "energy and its fees",
-            headline=True,
+            role="running_cost",
         ),
         _a_year(
             "feed_in_earnings",
@@ -139,6 +139,6 @@ def retrofront_objectives() -> list[Objective]:
             "min",
             returns.payback,
             meaning="when the discounted gains first cover the investment",
-            headline=True,
+            role="return_time",
         ),
     ]

@@ -38,7 +38,9 @@ def retrofront_keys() -> dict[Section, list[Key]]:
             _share("tax", "on top of the margin"),
             Key("finance_rate", "share", "for `mirr`; the discount rate by default", low=-0.1, high=0.5),
             Key("reinvestment_rate", "share", "for `mirr`; the discount rate by default", low=-0.1, high=0.5),
-            Key("carbon_price", "money/kg CO2e", "for `global_cost`", default=0.0, low=0),
+            Key(
+                "carbon_price", "money/kg CO2e", "for `global_cost`; may be by year", kind="by_year", default=0.0, low=0
+            ),
         ],
     }
 

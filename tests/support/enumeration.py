@@ -36,7 +36,7 @@ class Everything:
 
 
 def ranks(study, names, values):
-    signs = [1 if study.registry.objectives[name.split(":")[-1]].sense == "min" else -1 for name in names]
+    signs = [1 if study.objective(name).sense == "min" else -1 for name in names]
     return np.nan_to_num(np.array(values, float).reshape(-1, len(names)) * signs, nan=1e300)
 
 

@@ -7,10 +7,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
+import attrs
 import typer
 
 import retrofront
-from retrofront.cli import catalogue, overview, summary, terminal
+from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
@@ -29,6 +30,11 @@ StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML study, 
 WeatherPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this weather, not the study's.")]
 Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a plugin. Repeatable.")]
 Objectives = Annotated[str | None, typer.Option(metavar="A,B,C", help="The first is optimised.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")]
+GridText = Annotated[str | None, typer.Option(metavar="N|complete", help="Levels per other objective.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")]
+Workers = Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")]
+UseCache = Annotated[bool, typer.Option(help="Reuse finished buildings. RETROFRONT_CACHE names the folder.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Choose = Annotated[
     list[str] | None,
@@ -60,16 +66,16 @@ def _output(as_json: bool) -> Iterator[Callable[[Any], None]]:
 @app.command()
 def run(
     study: StudyPath,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")] = None,
+    out: Out = None,
     objectives: Objectives = None,
-    grid: Annotated[str | None, typer.Option(metavar="N|complete", help="Levels per other objective.")] = None,
+    grid: GridText = None,
     weather: WeatherPath = None,
     solver: Annotated[str | None, typer.Option(metavar="glpk|highs", help="Default: glpk.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Return what is found by then.")] = None,
     gap: Annotated[float | None, typer.Option(metavar="SHARE", help="Let each solve stop this near its best.")] = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Use this Dask cluster.")] = None,
-    workers: Annotated[int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")] = None,
-    cache: Annotated[bool, typer.Option(help="Reuse finished buildings. RETROFRONT_CACHE names the folder.")] = True,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    cache: UseCache = True,
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
@@ -104,6 +110,61 @@ def run(
             summary.show_result(result, files)
     if result.proof.stopped_by == "interrupt":
         raise typer.Exit(130)
+
+
+@app.command()
+def compare(
+    study: StudyPath,
+    out: Out = None,
+    objectives: Objectives = None,
+    grid: GridText = None,
+    regret: Annotated[str | None, typer.Option(metavar="OBJECTIVE", help="Default: the first that differs.")] = None,
+    weather: WeatherPath = None,
+    scheduler: Scheduler = None,
+    workers: Workers = None,
+    cache: UseCache = True,
+    plugin: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Solve each scenario, and see how its plans fare in the others."""
+    with _output(as_json) as print_json:
+        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        folder = out or Path("results") / loaded.path.stem
+        check_writable(folder)
+        with terminal.progress() as report:
+            where: dict[str, Any] = {"scheduler": scheduler, "workers": workers, "cache": cache}
+            comparison = retrofront.compare(
+                loaded, parse_names(objectives), parse_grid(grid), regret=regret, progress=report, **where
+            )
+            files = comparison.save(folder)
+        terminal.warn(loaded.warnings)
+        if as_json:
+            print_json(comparison.to_json())
+        else:
+            what_if.show_comparison(loaded, comparison, files)
+
+
+@app.command()
+def sensitivity(
+    study: StudyPath,
+    choose: Choose = None,
+    objective: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the net present value.")] = None,
+    step: Annotated[float, typer.Option(metavar="SHARE", help="By which prices are varied.")] = 0.2,
+    weather: WeatherPath = None,
+    plugin: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Vary one input at a time for one plan, and find the prices at which it stops paying."""
+    with _output(as_json) as print_json:
+        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        if not choose:
+            raise mistake(loaded.path, "--choose", "is missing: name the plan's measures, as SPACE=OPTION.")
+        found = retrofront.sensitivity(loaded, parse_choices(loaded, choose), objective=objective, step=step)
+        terminal.warn(loaded.warnings)
+        if as_json:
+            print_json(attrs.asdict(found))
+        else:
+            what_if.show_sensitivity(loaded, found)
 
 
 @app.command()

@@ -25,7 +25,11 @@ def show_result(result: Result, files: list[Path]) -> None:
     header = ["", *(f"{column.name}\n{column.unit}" for column in columns)]
     terminal.table(header, rows, numeric=range(1, len(header)))
     terminal.say()
-    terminal.table(["", "What to do"], [[f"Plan\u00a0{at + 1}", work(result.plans[at])] for at in shown])
+    terminal.table(
+        ["", "What to do"],
+        [[f"Plan\u00a0{at + 1}", work(result.plans[at].choices, result.plans[at].years)] for at in shown],
+    )
+    _show_roadmap(result, shown[-1])
     terminal.say(f"\n{effort(result)}")
     terminal.say(result.proof.statement)
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
@@ -37,3 +41,15 @@ def show_values(study: Study, baseline: Values, values: Values) -> None:
         unit, before = study.unit(name), baseline[name]
         rows.append([name, number(before, unit), number(value, unit), change(value, before, unit), unit])
     terminal.table(["Objective", "Baseline", "Plan", "Change", "Unit"], rows, numeric=(1, 2, 3))
+
+
+def _show_roadmap(result: Result, at: int) -> None:
+    if roadmap := result.plans[at].roadmap:
+        figures = [each for each in result.details if each["kind"] == "stage"]
+        rows = [
+            [str(stage["year"]), *(number(stage["values"][f["name"]], f["unit"]) for f in figures)] for stage in roadmap
+        ]
+        terminal.say(f"\nPlan {at + 1}, after each stage:")
+        terminal.table(
+            ["Year", *(f"{f['label']}\n{f['unit']}" for f in figures)], rows, numeric=range(len(figures) + 1)
+        )

@@ -4,8 +4,8 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
-Kind = Literal["number", "whole", "text", "flag", "carrier", "texts", "numbers", "pairs", "table"]
-Section = Literal["option", "space", "building", "plant", "economics", "carrier"]
+Kind = Literal["number", "whole", "text", "flag", "carrier", "texts", "numbers", "pairs", "by_year", "table"]
+Section = Literal["option", "space", "building", "plant", "economics", "carrier", "stages"]
 
 
 @frozen
@@ -14,7 +14,8 @@ class Key:
 
     `low` and `high` are inclusive and `above` is exclusive. In "numbers" they apply to each entry, and in
     "pairs" to the second of each pair. A "table" holds `keys` of its own. A "carrier" names a carrier of the
-    study. An absent key has its `default`.
+    study. "by_year" is a number, a list from year 1, or a table of years: `plan.by_year` reads all three.
+    An absent key has its `default`.
     """
 
     name: str

@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from retrofront.plans.view import PlanView
 
 
+Role = Literal["energy", "outlay", "lifetime_cost", "worth", "running_cost", "return_time", "carbon", "other"]
+
+
 def _names(names: str | Iterable[str]) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
@@ -21,7 +24,8 @@ class Objective:
 
     Each name in `needs` becomes a key of options: 0 where absent, and counted per m² or once.
     "{currency}" in `unit` stands for the study's currency. `label` is its name in plain words.
-    A `headline` objective is worked out for every plan of a result, chosen or not.
+    An objective with a `role` is worked out for every plan of a result, chosen or not. The role tells the report
+    what the built-in ones stand for, and "other" asks for nothing more.
     """
 
     name: str = field(validator=validators.matches_re(r"[A-Za-z][\w.-]*"))
@@ -31,7 +35,7 @@ class Objective:
     needs: tuple[str, ...] = field(default=(), converter=_names)
     meaning: str = field(default="", kw_only=True)
     label: str = field(default="", kw_only=True)
-    headline: bool = field(default=False, kw_only=True)
+    role: Role | None = field(default=None, kw_only=True)
 
 
 @frozen

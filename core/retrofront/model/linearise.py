@@ -39,6 +39,12 @@ class Linearisation:
     def __init__(self, settings: Mapping[str, Any]) -> None:
         self._settings = settings
         self._fits: dict[Term, Fit] = {}
+        self._inherited = 0
+
+    def reused(self) -> "Linearisation":
+        """For another run on the same buildings and weather."""
+        self._inherited = len(self._fits)
+        return self
 
     def __getitem__(self, term: Term) -> Fit:
         return self._fits[term._replace(period=0)]
@@ -81,6 +87,7 @@ class Linearisation:
         fits = self._fits.values()
         return {
             "method": self._settings["method"],
+            "reused": self._inherited,
             "tolerance": self._settings["tolerance"],
             "planes": sum(len(fit.planes.coefficients) for fit in fits),
             "worst_error": max((fit.worst_error for fit in fits), default=0.0),

@@ -1,5 +1,6 @@
 """What a run asks for, as formulas: the aims, and the conditions that every plan must meet."""
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from retrofront.arrays import Floats
 from retrofront.errors import DataError, mistake
 from retrofront.kit.objectives import Constraint
 from retrofront.plans.formulas import Formula, Formulas, tidy
-from retrofront.study.model import Rule
+from retrofront.study.model import WORST, Rule
 
 
 @frozen(eq=False)
@@ -77,7 +78,7 @@ def conditions_of(formulas: Formulas) -> tuple[Condition, ...]:
 
 
 def aim_of(formulas: Formulas, name: str) -> Aim:
-    return Aim(name, formulas.of(name), 1 if formulas.objective(name).sense == "min" else -1)
+    return Aim(name, formulas.of(name), 1 if formulas.study.objective(name).sense == "min" else -1)
 
 
 def _limits(formulas: Formulas) -> Iterator[Condition]:
@@ -87,8 +88,18 @@ def _limits(formulas: Formulas) -> Iterator[Condition]:
     for limit in study.limits:
         name, per = limit.objective, areas[limit.building] if limit.per_m2 else 1.0
         unit = study.unit(name) + " per m²" * limit.per_m2
-        for side, level in _sides(limit.min, limit.max):
-            yield Condition(name, formulas.of(name), side, level * per, unit, limit.building, per)
+        if limit.by_year is not None and not formulas.is_yearly(name):
+            raise mistake(
+                study.path, f"limits.{name}", "`by_year` needs a figure for a year, and this one spans all years."
+            )
+        dates = (
+            [None] if limit.by_year is None else [limit.by_year, *(t for t in study.work_years if t > limit.by_year)]
+        )
+        for (side, level), date in itertools.product(_sides(limit.min, limit.max), dates):
+            if name.startswith(WORST) and side == aim_of(formulas, name).sign:
+                raise mistake(study.path, f"limits.{name}", "a worst case can only be limited from getting worse.")
+            label = name if date is None else f"{name} after the work of year {date}"
+            yield Condition(label, formulas.of(name, after=date), side, level * per, unit, limit.building, per)
 
 
 def _constraints(formulas: Formulas) -> Iterator[Condition]:

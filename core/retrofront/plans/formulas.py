@@ -4,16 +4,15 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from retrofront.arrays import Floats
 from retrofront.errors import DataError, Mistake, StudyError
-from retrofront.kit.objectives import Objective
 from retrofront.plans.algebra import Linear, Measure, as_measure, quotient
 from retrofront.plans.ledger import building_amounts, space_amounts
 from retrofront.plans.view import PlanView
 from retrofront.registry import blame
-from retrofront.study.model import Study
+from retrofront.study.model import WORST, Study
 
 DIGITS = 11  # values are rounded to this many, so that floating-point noise never tells two plans apart
 
@@ -92,9 +91,55 @@ class MeasureFormula(Formula):
             return str(self.measure.why_none(parts))
 
 
-def tidy(values: Floats) -> Floats:
+@frozen(eq=False)
+class WorstFormula(Formula):
+    """The worst of some cases: the highest if `sign` is +1. Only conditions that hold it back are linear."""
+
+    cases: tuple[Formula, ...]
+    sign: int
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(case.is_linear for case in self.cases)
+
+    @property
+    def is_exact(self) -> bool:
+        return all(case.is_exact for case in self.cases)
+
+    def value(self, parts: Floats) -> Floats:
+        values = [case.value(own) for case, own in zip(self.cases, self._split(parts), strict=True)]
+        return np.asarray(self.sign * np.max(self.sign * np.array(values), axis=0) + 0.0)
+
+    def conditions(self, level: float, side: int) -> Floats:
+        rows = [case.conditions(level, side) for case in self.cases]
+        return np.column_stack(
+            [_diagonal([each[:, :-1] for each in rows]), np.concatenate([each[:, -1] for each in rows])]
+        )
+
+    def corners(self, side: int) -> Floats:
+        return _diagonal([case.corners(side) for case in self.cases])
+
+    def existence(self) -> Floats:
+        return _diagonal([case.existence() for case in self.cases])
+
+    def why_none(self, parts: Floats) -> str:
+        cases = zip(self.cases, self._split(parts[None]), strict=True)
+        return next(f"in one scenario, {case.why_none(own[0])}" for case, own in cases if np.isnan(case.value(own)[0]))
+
+    def _split(self, parts: Floats) -> list[Floats]:
+        return np.split(parts, np.cumsum([len(case.parts) for case in self.cases])[:-1], axis=1)
+
+
+def _diagonal(blocks: list[Floats]) -> Floats:
+    ends = np.cumsum([block.shape[1] for block in blocks])
+    return np.vstack(
+        [np.pad(b, ((0, 0), (end - b.shape[1], ends[-1] - end))) for b, end in zip(blocks, ends, strict=True)]
+    )
+
+
+def tidy(values: Floats, digits: int = DIGITS) -> Floats:
     size = np.abs(np.nan_to_num(values))
-    decimals = np.clip(DIGITS - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)
+    decimals = np.clip(digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)
     rounded: Floats = np.round(values * 10.0**decimals) / 10.0**decimals + 0.0
     return rounded
 
@@ -106,23 +151,37 @@ class Formulas:
         """A part of a study takes the `quantities` of the whole, so that its formulas are the same."""
         self.study = study
         self.quantities = _quantity_names(study) if quantities is None else quantities
-        self._traced: dict[str, Formula] = {}
+        self._traced: dict[tuple[str, str, int | None], Formula] = {}
 
-    def objective(self, name: str) -> Objective:
-        return self.study.registry.objectives[name]
+    def of(self, name: str, scenario: str = "", after: int | None = None) -> Formula:
+        """An objective's formula, in a scenario or after the work of some year. Raises DataError if data is lacking."""
+        if (name, scenario, after) not in self._traced:
+            objective = self.study.objective(name)
+            if name.startswith(WORST):
+                cases = tuple(self.of(objective.name, each, after) for each in self.study.scenarios)
+                parts = tuple(part for case in cases for part in case.parts)
+                formula: Formula = WorstFormula(parts, cases, 1 if objective.sense == "min" else -1)
+            else:
+                plugin = self.study.registry.owner(objective)
+                formula = self.trace(objective.value, plugin, f"the objective '{name}'", self.view(scenario, after))
+            self._traced[name, scenario, after] = formula
+        return self._traced[name, scenario, after]
 
-    def of(self, name: str) -> Formula:
-        """An objective's formula. Raises DataError if the study lacks its data."""
-        if name not in self._traced:
-            objective = self.objective(name)
-            plugin = self.study.registry.owner(objective)
-            self._traced[name] = self.trace(objective.value, plugin, f"the objective '{name}'")
-        return self._traced[name]
+    def view(self, scenario: str = "", after: int | None = None) -> PlanView:
+        return PlanView(self.study.scenarios[scenario] if scenario else self.study, self._known, scenario, after=after)
 
-    def trace(self, function: Callable[[PlanView], Any], plugin: str, doing: str) -> Formula:
+    def trace(
+        self, function: Callable[[PlanView], Any], plugin: str, doing: str, view: PlanView | None = None
+    ) -> Formula:
         with blame(plugin, doing):
-            value = as_measure(function(PlanView(self.study, self._known)))
+            value = as_measure(function(view or self.view()))
         return Formula((value,)) if isinstance(value, Linear) else MeasureFormula(value.parts, value, plugin, doing)
+
+    def is_yearly(self, name: str) -> bool:
+        """Whether an objective is a figure "a year", so that it has a value at each date."""
+        two_periods = evolve(self.study, stages={"years": (0, 1)}, economics={**self.study.economics, "years": 2})
+        formula = Formulas(two_periods, self.quantities).of(name.removeprefix(WORST), after=1)
+        return all(atom.slot == 1 for part in formula.parts for atom in part.terms)
 
     def require(self, names: Iterable[str], place: str) -> None:
         """Say what the study must add for these objectives, all at once."""

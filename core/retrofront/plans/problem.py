@@ -237,16 +237,25 @@ class Problem:
         return next((s for s in self.study.registry.simulations.values() if s.gives(response, member)), None)
 
     def _study(self, scenario: str) -> Study:
-        return self.study
+        return self.study.scenarios[scenario] if scenario else self.study
 
     def _version(self, scenario: str, member: str) -> Building:
-        return self._by_id[member]
+        """A member as it is in a scenario."""
+        return self._study(scenario).member(member)
 
     def _versions(self, scenario: str, index: int) -> tuple[Space, tuple[Option, ...]]:
-        return self.decisions[index].space, self.decisions[index].options
+        decision = self.decisions[index]
+        if not scenario:
+            return decision.space, decision.options
+        space = self._version(scenario, decision.member.id).spaces[decision.member.spaces.index(decision.space)]
+        offered = {option.id for option in decision.options}
+        return space, tuple(option for option in space.options if option.id in offered)
 
     def _shared(self, scenario: str, member: Building) -> str:
-        return ""
+        """A scenario with the study's own weather shares its simulations."""
+        involved = (member.id, *member.serves, *([member.plant.id] if member.plant else ()))
+        same = all(self._version(scenario, name).weather is self._by_id[name].weather for name in involved)
+        return "" if same else scenario
 
 
 def _rows_weighted(term: Term, plans: Ints, users: Sequence[Figures]) -> Ints:

@@ -9,6 +9,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 from numpy.typing import NDArray
 
+from retrofront.arrays import Floats
 from retrofront.errors import DataError, suggestion
 from retrofront.plans.algebra import Atom, Linear
 from retrofront.plans.timeline import Timeline
@@ -30,7 +31,7 @@ class PlanView:
     _known: Callable[[str], Iterable[str]] = field(alias="known")
     _scenario: str = field(default="", alias="scenario")
     _baseline: bool = field(default=False, alias="is_baseline")
-    _period: int | None = field(default=None, alias="period")
+    _after: int | None = field(default=None, alias="after")  # the year whose work is done, in a dated view
 
     @property
     def baseline(self) -> PlanView:
@@ -43,7 +44,7 @@ class PlanView:
 
     def total(self, name: str) -> Linear:
         """The sum when all work is done."""
-        return self._at(name, self._timeline.periods - 1 if self._period is None else self._period)
+        return self._at(name, self._timeline.period_after(self.study.years if self._after is None else self._after))
 
     def yearly(self, name: str) -> Series:
         """The series of sums over what stands in each year. Year 0 has 0."""
@@ -54,9 +55,14 @@ class PlanView:
     def mean(self, series: str | Series) -> Linear:
         """A figure "a year": the mean over the years from 1, of a name or a series."""
         years = self.yearly(series) if isinstance(series, str) else series
-        if self._period is not None:
-            return Linear() + years[self._timeline.starts[self._period] + 1]  # type: ignore[no-any-return]
+        if self._after is not None:
+            return Linear() + years[min(self._after + 1, self.study.years)]  # type: ignore[no-any-return]
         return Linear() + years[1:].sum() / self.study.years  # type: ignore[no-any-return]
+
+    def by_year(self, value: float | tuple[tuple[float, float], ...]) -> Floats:
+        """A key of kind "by_year" for the years from 0: straight between the years given, and flat beyond them."""
+        years, values = zip(*(value if isinstance(value, tuple) else ((0.0, value),)), strict=True)
+        return np.asarray(np.interp(self._years, years, values))
 
     def purchases(self, name: str) -> Series:
         """The series of sums over the options bought for the first time."""

@@ -19,7 +19,7 @@ from retrofront.portfolio.bounds import Bounds
 from retrofront.portfolio.master import Master, Selection
 from retrofront.portfolio.plants import PlantShare
 from retrofront.portfolio.pools import Job, Pool
-from retrofront.portfolio.sweep import Answer, Sweep
+from retrofront.portfolio.sweep import Sweep
 from retrofront.portfolio.units import Site, Splitter, Unit, key_rows
 from retrofront.portfolio.workers import Workers
 from retrofront.results.proof import MEASURED_SLOPES, MEASURED_TANGENTS, RANGES, Proof
@@ -44,7 +44,7 @@ class PortfolioSearch:
         self._plants = {s.plant.id: PlantShare(self._study, s.plant, self._parts) for s in sites if s.plant}
         self._units: list[list[list[Unit]]] = []  # by site, case and group
         self._pools: dict[Unit, Pool] = {}
-        self._points: list[Point[Answer]] = []
+        self._points: list[Point[Selection]] = []
         self._bounds: list[float] = []
         self._found: Found | None = None
 
@@ -83,7 +83,7 @@ class PortfolioSearch:
         if not self._points:
             return Found({}, Proof("unproven", _METHOD))
         values, bounds = np.array([point.values for point in self._points]), np.array(self._bounds[: len(self._points)])
-        plans = self._plans([point.solution.selection for point in self._points])
+        plans = self._plans([point.solution for point in self._points])
         missed, proof = values[:, 0] - bounds, Proof("unproven", _METHOD)
         if np.isfinite(missed).all():
             gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
@@ -170,7 +170,7 @@ class PortfolioSearch:
             plant.separates for plant in self._plants.values()
         )
         exact &= all(formula.is_monotone for formula in formulas) and all(
-            c.formula.is_linear for c in self._brief.shared_conditions
+            c.formula.is_monotone for c in self._brief.shared_conditions
         )
         widest = max(len(pool.plans) for pool in self._pools.values())
         most = min(_MOST_SUMS // widest, 60_000 if self._grid == COMPLETE else 10_000)

@@ -5,7 +5,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from attrs import frozen
 
 from retrofront.arrays import Floats, distinct_rows
 from retrofront.front.grid import Point, cell_search, grid_axes
@@ -19,14 +18,6 @@ _RATIO_GAPS = (1e-8, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3)
 Floor = Callable[[Floats, Floats], float]
 
 
-@frozen(eq=False)
-class Answer:
-    """A selection, and the bounds on the objectives within which it was sought."""
-
-    selection: Selection
-    cell: Floats
-
-
 class Sweep:
     """`extra(selection)` is what the pools leave out of the parts: the plants' excess over separable peaks."""
 
@@ -35,7 +26,7 @@ class Sweep:
         self._formulas = [each.formula for each in brief.aims] + [each.formula for each in brief.shared_conditions]
         self._starts = np.cumsum([0, *(len(formula.parts) for formula in self._formulas)]).tolist()
 
-    def answers(self, levels: Sequence[int], report: Callable[[float], None]) -> Iterator[Point[Answer]]:
+    def answers(self, levels: Sequence[int], report: Callable[[float], None]) -> Iterator[Point[Selection]]:
         ends = []
         for objective in range(len(levels) + 1):
             if (point := self._best(objective, np.full(len(levels) + 1, np.inf))) is None:
@@ -76,10 +67,10 @@ class Sweep:
         )
         return ranks, sum(excesses, np.zeros(len(totals)))
 
-    def bound(self, point: Point[Answer], floor: Floor) -> float:
-        """What the first objective, minimised, cannot be below in the point's cell."""
+    def bound(self, point: Point[Selection], floor: Floor) -> float:
+        """What the first objective, minimised, cannot be below while the others are no worse than the point's."""
         aim, value = self._brief.aims[0], float(point.values[0])
-        conditions = self._conditions(point.solution.cell, exact_only=True)
+        conditions = self._conditions(np.append(np.inf, point.values[1:]), exact_only=True)
         if aim.formula.is_monotone:
             return min(floor(self._costs(0, 0.0), conditions), value)
         for gap in _RATIO_GAPS if aim.formula.is_exact and math.isfinite(value) else ():
@@ -89,7 +80,7 @@ class Sweep:
                 return level
         return -math.inf
 
-    def _best(self, objective: int, cell: Floats) -> Point[Answer] | None:
+    def _best(self, objective: int, cell: Floats) -> Point[Selection] | None:
         aim, best, level = self._brief.aims[objective], None, 0.0
         conditions = np.vstack([self._conditions(cell), *(self._exists(i) for i in self._bounded(cell))])
         if not aim.formula.is_monotone:
@@ -107,7 +98,7 @@ class Sweep:
             )
         return best
 
-    def _attempt(self, costs: Floats, conditions: Floats, cell: Floats) -> Point[Answer] | None:
+    def _attempt(self, costs: Floats, conditions: Floats, cell: Floats) -> Point[Selection] | None:
         """Solve, and again with tighter rows while the exact values break what the rows stand for."""
         scale = self.master.span(costs).max()
         for index, aim in enumerate(self._brief.aims):
@@ -121,7 +112,7 @@ class Sweep:
             total = selection.total + np.append(self._extra(selection), 0.0)
             values, excess = self.values(total[None, :-1])
             if not excess[0] and (values[0] <= cell + 1e-10 * np.abs(cell)).all():
-                return Point(values[0], Answer(selection, cell))
+                return Point(values[0], selection)
             short = (-conditions @ total).clip(0)
             margin = 1e-3 * 4**attempt * self.master.span(rows) * self._approximate(cell, len(rows))
             rows[:, -1] -= (short > 0) * (rows @ selection.total + short * (1 + attempt)) + margin * (not short.any())

@@ -10,9 +10,11 @@ from retrofront.arrays import Floats
 from retrofront.front.dominance import lexical_order, nondominated
 from retrofront.plans.appraisal import Appraisal, Plans, describe
 from retrofront.plans.brief import aim_of
-from retrofront.plans.formulas import Formulas
+from retrofront.plans.formulas import Formulas, tidy
+from retrofront.results.details import Shown, details_of
 from retrofront.results.proof import Proof
 from retrofront.results.result import Column, Plan, Result, Values
+from retrofront.study.model import WORST, Study
 
 
 def assemble(
@@ -26,47 +28,112 @@ def assemble(
 ) -> Result:
     study = formulas.study
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
-    headline = [name for name, each in study.registry.objectives.items() if each.headline and name not in asked]
+    headline = [name for name, each in study.registry.objectives.items() if each.role and name not in asked]
     extra = formulas.available(headline)
-    with_baseline = {member: np.vstack([np.zeros_like(rows[:1]), rows]) for member, rows in found.items()}
-    appraisal = Appraisal.of(study, {name: formulas.of(name) for name in asked + extra}, with_baseline)
-    values = {name: appraisal.values(name) for name in asked + extra}
-    ranks = np.column_stack([aim_of(formulas, name).ranked(values[name][1:]) for name in objectives])
+    plans = {member: np.vstack([np.zeros_like(rows[:1]), rows]) for member, rows in found.items()}
+    sheet = _Sheet(formulas, asked + extra, plans)
+    ranks = np.column_stack([aim_of(formulas, name).ranked(sheet.values[name][1:]) for name in objectives])
     front = nondominated(ranks)
     order = front[lexical_order(ranks[front])] + 1
-    notes = _notes(appraisal, values)
-    described = describe(study, {member: rows[order] for member, rows in with_baseline.items()})
-    own = {
-        member.id: {name: appraisal.values(name, member.id) for name in values}
-        for member in study.members
-        if len(study.members) > 1
-    }
+    described = describe(study, {member: rows[order] for member, rows in plans.items()})
     sign = aim_of(formulas, objectives[0]).sign
-    plans = [
+    listed = [
         Plan(
-            row_of(values, asked, at),
+            row_of(sheet.values, asked, at),
             options,
-            row_of(values, extra, at),
-            notes.get(at, {}),
+            years if study.stages else {},
+            row_of(sheet.values, extra, at),
+            sheet.notes(at),
             *_bound(sign, ranks[at - 1, 0], -math.inf if bounds is None else bounds[at - 1]),
-            buildings={member: row_of(each, list(each), at) for member, each in own.items()},
+            buildings={member: row_of(each, list(each), at) for member, each in sheet.by_member.items()},
+            roadmap=sheet.roadmap(at, options, years),
+            scenarios=sheet.scenarios(at),
+            details=sheet.charts(at),
         )
-        for at, (options, _) in zip(order.tolist(), described, strict=True)
+        for at, (options, years) in zip(order.tolist(), described, strict=True)
     ]
+    members = {
+        member.id: {
+            "floor_area": member.get("floor_area"),
+            "baseline": row_of(sheet.by_member.get(member.id, sheet.values), asked + extra, 0),
+        }
+        for member in study.members
+    }
     return Result(
-        study={"name": study.name, "file": study.path.name, "currency": study.currency},
-        objectives=[column_of(formulas, name) for name in objectives],
-        figures=[column_of(formulas, name) for name in (asked + extra)[len(objectives) :]],
-        baseline=row_of(values, asked + extra, 0),
-        buildings={
-            m.id: {"floor_area": m.get("floor_area"), "baseline": row_of(own.get(m.id, values), list(values), 0)}
-            for m in study.members
-        },
-        plans=plans,
+        study=describe_study(study),
+        objectives=[column_of(study, name) for name in objectives],
+        figures=[column_of(study, name) for name in (asked + extra)[len(objectives) :]],
+        baseline=row_of(sheet.values, asked + extra, 0),
+        buildings=members,
+        plans=listed,
+        details=[each.about | {"baseline": sheet.detail(each, 0)} for each in sheet.details],
+        scenarios=sheet.scenarios(0),
         proof=proof,
         run=run,
-        warnings=[*study.warnings, *_unused_needs(formulas, asked), *warnings],
+        warnings=[*study.warnings, *_unused_needs(study, asked), *warnings],
     )
+
+
+class _Sheet:
+    """Everything that is reported, for the baseline in row 0 and then each plan."""
+
+    def __init__(self, formulas: Formulas, names: Sequence[str], plans: Plans) -> None:
+        study = self._study = formulas.study
+        self.details = list(details_of(formulas))
+        wanted = {name: formulas.of(name) for name in names}
+        wanted |= {f"/{each.about['name']}": each.formula for each in self.details}
+        plain = list(dict.fromkeys(name.removeprefix(WORST) for name in names))
+        wanted |= {f"{name}/{scenario}": formulas.of(name, scenario) for scenario in study.scenarios for name in plain}
+        self._appraisal = appraisal = Appraisal.of(study, wanted, plans)
+        self.values = {name: appraisal.values(name) for name in names}
+        several = study.members if len(study.members) > 1 else ()
+        self.by_member = {m.id: {name: appraisal.values(name, m.id) for name in names} for m in several}
+        self._scenarios = {s: {name: appraisal.values(f"{name}/{s}") for name in plain} for s in study.scenarios}
+        self._parts = {name: appraisal.parts(name) for name in wanted if "/" not in name[1:]}
+        self._details = {
+            each.about["name"]: tidy(self._parts[f"/{each.about['name']}"], 7).tolist() for each in self.details
+        }
+
+    def notes(self, row: int) -> dict[str, str]:
+        missing = (name for name, values in self.values.items() if math.isnan(values[row]))
+        return {name: self._appraisal.formulas[name].why_none(self._parts[name][row]) for name in missing}
+
+    def scenarios(self, row: int) -> dict[str, Values]:
+        return {scenario: row_of(values, list(values), row) for scenario, values in self._scenarios.items()}
+
+    def detail(self, shown: Shown, row: int) -> list[float]:
+        return list(self._details[shown.about["name"]][row])
+
+    def charts(self, row: int) -> dict[str, list[float]]:
+        return {each.about["name"]: self.detail(each, row) for each in self.details if each.about["kind"] != "stage"}
+
+    def roadmap(
+        self, row: int, options: Mapping[str, Mapping[str, str]], years: Mapping[str, Mapping[str, int]]
+    ) -> list[dict[str, Any]]:
+        names = [each.about["name"] for each in self.details if each.about["kind"] == "stage"]
+        stages = []
+        for number, year in enumerate(self._study.work_years if self._study.stages else ()):
+            work = {
+                m: {space: options[m][space] for space, when in own.items() if when == year} for m, own in years.items()
+            }
+            values = {name: float(tidy(self._parts[f"/{name}"][row])[number]) for name in names}
+            stages.append({"year": year, "work": {m: own for m, own in work.items() if own}, "values": values})
+        return stages
+
+
+def describe_study(study: Study) -> dict[str, Any]:
+    return {"name": study.name, "file": study.path.name, "currency": study.currency}
+
+
+def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:
+    return {name: None if math.isnan(value := float(values[name][row])) else value for name in names}
+
+
+def column_of(study: Study, name: str) -> Column:
+    objective, worst = study.objective(name), name.startswith(WORST)
+    label = objective.label or objective.name.replace("_", " ").capitalize()
+    role = "" if worst else objective.role or ""
+    return Column(name, study.unit(name), objective.sense, label + ", worst case" * worst, objective.meaning, role)
 
 
 def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float | None]:
@@ -76,29 +143,10 @@ def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float |
     return float(sign * bound + 0.0), float((value - bound) / (max(abs(value), abs(bound)) or 1.0))
 
 
-def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:
-    return {name: None if math.isnan(value := float(values[name][row])) else value for name in names}
-
-
-def column_of(formulas: Formulas, name: str) -> Column:
-    objective = formulas.objective(name)
-    label = objective.label or name.replace("_", " ").capitalize()
-    return Column(name, formulas.study.unit(name), objective.sense, label, objective.meaning)
-
-
-def _notes(appraisal: Appraisal, values: Mapping[str, Floats]) -> dict[int, dict[str, str]]:
-    notes: dict[int, dict[str, str]] = {}
-    for name, column in values.items():
-        parts = appraisal.parts(name)
-        for row in np.flatnonzero(np.isnan(column)).tolist():
-            notes.setdefault(row, {})[name] = appraisal.formulas[name].why_none(parts[row])
-    return notes
-
-
-def _unused_needs(formulas: Formulas, names: Sequence[str]) -> list[str]:
+def _unused_needs(study: Study, names: Sequence[str]) -> list[str]:
     return [
         f"No option has the key '{key}', which '{name}' needs, so it counts as 0. Add it to the options."
         for name in names
-        for key in formulas.objective(name).needs
-        if not any(option.get(key) for option in formulas.study.options)
+        for key in study.objective(name).needs
+        if not any(option.get(key) for option in study.options)
     ]

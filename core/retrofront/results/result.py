@@ -25,6 +25,7 @@ class Column:
     sense: str
     label: str = ""
     meaning: str = ""
+    role: str = ""
 
 
 @frozen
@@ -35,15 +36,21 @@ class Plan:
     `choices[building][space]` is an option's id or "keep". `notes` says why a value is None.
     No plan that is as good in the other objectives has a first objective beyond `bound`, and `gap` is the distance
     to it as a share. With several buildings, `buildings` holds each one's own values.
+    With stages, `years` gives the year of each change, and `roadmap` each stage's year, work and values.
+    `scenarios` holds its values in each scenario, and `details` the figures of the result's charts.
     """
 
     values: Values
     choices: dict[str, dict[str, str]]
+    years: dict[str, dict[str, int]] = field(factory=dict)
     figures: Values = field(factory=dict, repr=False)
     notes: dict[str, str] = field(factory=dict, repr=False)
     bound: float | None = field(default=None, repr=False)
     gap: float | None = field(default=None, repr=False)
     buildings: dict[str, Values] = field(factory=dict, repr=False)
+    roadmap: list[dict[str, Any]] = field(factory=list, repr=False)
+    scenarios: dict[str, Values] = field(factory=dict, repr=False)
+    details: dict[str, list[float]] = field(factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> float | None:
         return self.values[name] if name in self.values else self.figures[name]
@@ -59,6 +66,8 @@ class Result:
     baseline: Values
     buildings: dict[str, dict[str, Any]]  # the floor area and the baseline of each building and plant
     plans: list[Plan]
+    details: list[dict[str, Any]]
+    scenarios: dict[str, Values]  # the baseline in each
     proof: Proof
     run: dict[str, Any]
     warnings: list[str]
@@ -84,8 +93,8 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the result's files into a folder, and return their paths."""
-        from retrofront.results.table import csv_bytes
+        from retrofront.results.table import csv_bytes, plan_table
 
-        files = {"result.json": self.to_json().encode() + b"\n", "plans.csv": csv_bytes(self)}
+        files = {"result.json": self.to_json().encode() + b"\n", "plans.csv": csv_bytes(*plan_table(self))}
         write_files(Path(folder), files)
         return [Path(folder) / name for name in files]

@@ -4,6 +4,7 @@ import csv
 import io
 
 from retrofront.results.result import Result
+from retrofront.results.wording import dated
 
 Cell = str | float | None
 
@@ -14,15 +15,18 @@ def plan_table(result: Result) -> tuple[list[str], list[list[Cell]]]:
     spaces = [(building, space) for building, chosen in first.items() for space in chosen]
     header = ["plan", *(column.name for column in result.columns), *(f"{b}/{s}" for b, s in spaces)]
     rows: list[list[Cell]] = [
-        [number, *(plan[column.name] for column in result.columns), *(plan.choices[b][s] for b, s in spaces)]
+        [
+            number,
+            *(plan[column.name] for column in result.columns),
+            *(dated(plan.choices[b][s], plan.years.get(b, {}).get(s)) for b, s in spaces),
+        ]
         for number, plan in enumerate(result.plans, 1)
     ]
     return header, rows
 
 
-def csv_bytes(result: Result) -> bytes:
+def csv_bytes(header: list[str], rows: list[list[Cell]]) -> bytes:
     """UTF-8 with a byte-order mark, without which Excel garbles å, ä and ö."""
-    header, rows = plan_table(result)
     text = io.StringIO()
     csv.writer(text).writerows([_inert(cell) for cell in row] for row in [list[Cell](header), *rows])
     return text.getvalue().encode("utf-8-sig")

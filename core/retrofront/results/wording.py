@@ -1,9 +1,10 @@
 """Numbers and plans in words."""
 
 import collections
+from collections.abc import Mapping
 
 from retrofront.kit.records import KEEP
-from retrofront.results.result import Plan, Result
+from retrofront.results.result import Result
 
 _FEW_BUILDINGS = 3
 
@@ -24,20 +25,33 @@ def change(value: float | None, baseline: float | None, unit: str) -> str:
     return f"{(value / baseline - 1) * 100:+.0f} %"
 
 
-def work(plan: Plan) -> str:
-    """What is done: each option with the spaces that take it or, in many buildings, how often each space changes."""
+def dated(option: str, year: int | None) -> str:
+    return option if year is None else f"{option}@{year}"
+
+
+def work(choices: Mapping[str, Mapping[str, str]], years: Mapping[str, Mapping[str, int]] | None = None) -> str:
+    """What is done, with a line for each year of work."""
+    dates = sorted({year for own in (years or {}).values() for year in own.values()})
+    if not years or not dates:
+        return _work(choices)
+    stages = ({b: {s: o for s, o in own.items() if years[b].get(s) == t} for b, own in choices.items()} for t in dates)
+    return "\n".join(f"year {year}: {_work(stage)}" for year, stage in zip(dates, stages, strict=True))
+
+
+def _work(choices: Mapping[str, Mapping[str, str]]) -> str:
+    """Each option with the spaces that take it or, in many buildings, how often each space changes."""
     changes = [
-        (b, space, option) for b, chosen in plan.choices.items() for space, option in chosen.items() if option != KEEP
+        (b, space, option) for b, chosen in choices.items() for space, option in chosen.items() if option != KEEP
     ]
-    if len(plan.choices) > _FEW_BUILDINGS and changes:
+    if len(choices) > _FEW_BUILDINGS and changes:
         counts = collections.Counter(space for _, space, _ in changes)
         changed = len({building for building, _, _ in changes})
-        return f"work in {changed} of {len(plan.choices)}: " + ", ".join(
+        return f"work in {changed} of {len(choices)}: " + ", ".join(
             f"{space} in {n}" for space, n in counts.most_common(12)
         )
     spaces: dict[str, list[str]] = {}
     for building, space, option in changes:
-        spaces.setdefault(option, []).append(f"{building}/{space}" if len(plan.choices) > 1 else space)
+        spaces.setdefault(option, []).append(f"{building}/{space}" if len(choices) > 1 else space)
     return "; ".join(f"{', '.join(where)}: {option}" for option, where in spaces.items()) or "keep everything"
 
 

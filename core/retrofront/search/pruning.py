@@ -42,12 +42,14 @@ class Candidates:
     gap: float
 
 
-def keys_of(task: Task, front: Floats, scattered: Floats) -> tuple[Keys, bool]:
-    """The keys of a task, given some scores on its front and some anywhere, and whether they are exact.
+def keys_of(task: Task, front: Floats, scattered: Floats) -> tuple[Keys, Floats | None]:
+    """The keys of a task, given some scores on its front and some anywhere, and the span of each
+    objective if the keys are exact.
 
     A nonlinear objective has no exact key. Its linear form at a few levels still finds most of its front.
     """
     blocks, spans, soft, ceilings = [], [], [], []
+    own_spans = np.zeros(len(task.goals))
     for column, (aim, gauge) in enumerate(task.goals):
         values = front[np.isfinite(front[:, column]), column]
         levels = (
@@ -57,6 +59,7 @@ def keys_of(task: Task, front: Floats, scattered: Floats) -> tuple[Keys, bool]:
             blocks.append(gauge.figures.mixed(-row[:-1, None]))
             ranges = [np.ptp(each[:, column]) if aim.formula.is_monotone else 0.0 for each in (front, scattered)]
             spans.append(ranges[0] or ranges[1] or _size(task, blocks[-1]))
+            own_spans[column] = max(own_spans[column], spans[-1])
             soft.append(1.0)
             ceilings.append(np.inf)
     for condition, gauge in task.bounds:
@@ -65,8 +68,8 @@ def keys_of(task: Task, front: Floats, scattered: Floats) -> tuple[Keys, bool]:
             spans.append(_size(task, blocks[-1]))
             soft.append(0.0)
             ceilings.append(row[-1])
-    exact = all(aim.formula.is_monotone for aim, _ in task.goals) and all(c.formula.is_linear for c, _ in task.bounds)
-    return Keys(joined(blocks), np.array(spans), np.array(soft), np.array(ceilings)), exact
+    exact = all(aim.formula.is_monotone for aim, _ in task.goals) and all(c.formula.is_monotone for c, _ in task.bounds)
+    return Keys(joined(blocks), np.array(spans), np.array(soft), np.array(ceilings)), own_spans if exact else None
 
 
 def _size(task: Task, figures: Figures) -> float:

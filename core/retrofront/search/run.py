@@ -18,7 +18,7 @@ from retrofront.study.model import Settings, Study
 Progress = Callable[[str, float | None], None]
 
 # The correction against the simulation follows, so a solve need not close its last fraction of a gap.
-_NODES = 2000
+_NODES = 1000
 
 
 @frozen

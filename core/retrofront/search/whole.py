@@ -61,7 +61,11 @@ class WholeSearch:
             return
         constrained = len(task.goals) - 1
         self._solve((1,) * constrained if self._complete else self._grid)
-        if self._prove(_PARTIAL_PLANS[self._complete], _WORST_GAP, _AFFORDABLE_PLANS[self._complete]):
+        # With stages, partial plans differ in so many ways that thinning them is hopeless.
+        staged = task.problem.timeline.periods > 1
+        if self._prove(
+            _PARTIAL_PLANS[self._complete], 0.0 if staged else _WORST_GAP, _AFFORDABLE_PLANS[self._complete]
+        ):
             return
         if self._complete and constrained:
             self._solve((max(2, round(_SEED_CELLS ** (1 / constrained))),) * constrained)
@@ -159,7 +163,7 @@ class WholeSearch:
         task, run, archive = self._task, self._run, self._archive
         scattered = task.score(samples.scattered_plans(task, 64, np.random.default_rng(0)))[0]
         known = archive.values if len(archive.values) > 1 else scattered
-        keys, exact = pruning.keys_of(task, known, scattered)
+        keys, own_spans = pruning.keys_of(task, known, scattered)
         found = pruning.candidates(task, keys, partial_plans, worst_gap, run.step)
         if found is None:
             return False
@@ -168,10 +172,10 @@ class WholeSearch:
             run.step("Simulating the candidates", start / len(found.plans))
             survivors.add(found.plans[start : start + _BATCH])
         archive.absorb(survivors)
-        if not exact:
+        if own_spans is None:
             return False
         # The solver's plans came by another route. If one of them beats the candidates, the assumption is wrong.
-        error = found.gap * keys.spans[: len(task.goals)]
+        error = found.gap * own_spans
         if not all((survivors.values <= each + error + 1e-9 * np.abs(each)).all(axis=1).any() for each in witnesses):
             return False
         assumes = MEASURED_SLOPES if any(not term.any for term in keys.figures.weights) else None

@@ -144,6 +144,8 @@ class Fields:
                 return tuple(_text(each, key.choices) for each in _list([raw] if isinstance(raw, str) else raw))
             case "numbers":
                 return tuple(_number(each, key) for each in _list(raw, key.lengths))
+            case "by_year":
+                return _by_year(raw, key)
             case _:
                 pairs = [_list(pair, (2,)) for pair in _list(raw)]
                 return tuple((_number(x, Key(key.name)), _number(y, key)) for x, y in pairs)
@@ -192,6 +194,20 @@ def _number(raw: Any, key: Key) -> float:
     if key.kind == "whole" and raw != int(raw):
         raise Invalid(f"must be a whole number, not {raw:g}.")
     return int(raw) if key.kind == "whole" else float(raw)
+
+
+def _by_year(raw: Any, key: Key) -> float | tuple[tuple[float, float], ...]:
+    """A number, or pairs of year and value in order."""
+    if not isinstance(raw, Mapping | list):
+        return _number(raw, key)
+    pairs = list(
+        raw.items()
+        if isinstance(raw, Mapping)
+        else (each if isinstance(each, list) else (n, each) for n, each in enumerate(raw, 1))
+    )
+    if not pairs or not all(len(pair) == 2 and re.fullmatch(r"\d{1,3}", str(pair[0])) for pair in pairs):
+        raise Invalid("a table by year counts from the study's start, as in { 1 = 0.9, 10 = 1.2 }.")
+    return tuple(sorted((float(year), _number(value, key)) for year, value in pairs))
 
 
 def _plausible(number: float, key: Key) -> bool:

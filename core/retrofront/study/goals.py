@@ -6,18 +6,37 @@ from typing import Any
 
 from retrofront.errors import suggestion
 from retrofront.kit.keys import Key
+from retrofront.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where, named, shown
-from retrofront.study.model import COMPLETE, Grid, Limit
+from retrofront.study.model import COMPLETE, WORST, Grid, Limit
 
 _LEVELS = Key("grid", kind="whole", low=1, high=keys.MOST_CELLS)
+
+
+def objective_names(registry: Registry, scenarios: bool) -> list[str]:
+    return [*registry.objectives, *(WORST + name for name in registry.objectives if scenarios)]
+
+
+def read_stages(fields: Fields, raw: Any, declared: Iterable[Key], years: int | None, where: Where) -> dict[str, Any]:
+    values = {} if raw is None else fields.read(raw, [*keys.STAGES, *declared], where)
+    if (given := values.get("years")) is None:
+        return {}
+    whole = tuple(sorted({int(year) for year in given}))
+    if whole != given or not 1 <= len(whole) <= keys.MOST_STAGES:
+        fields.fail(where.at("years"), f"must be from 1 to {keys.MOST_STAGES} whole years, in rising order.")
+    elif years is not None and whole[-1] >= years:
+        fields.fail(where.at("years"), f"work in year {whole[-1]} would have no effect in a study of {years} years.")
+    return values | {"years": whole}
 
 
 def read_objective(fields: Fields, spelt: str, valid: Iterable[str], where: Where) -> str | None:
     valid = list(valid)
     name = named(spelt, valid)
     if name is None:
-        fields.fail(where, f"unknown objective {shown(spelt)}.{suggestion(spelt, valid)}")
+        lacking = spelt.startswith(WORST) and spelt.removeprefix(WORST) in valid
+        hint = " A worst case needs [scenarios]." if lacking else suggestion(spelt, valid)
+        fields.fail(where, f"unknown objective {shown(spelt)}.{hint}")
     return name
 
 
@@ -61,7 +80,9 @@ def grid_levels(fields: Fields, grid: Grid, objectives: int, where: Where) -> Gr
 
 def read_limits(fields: Fields, raw: Any, valid: Iterable[str], where: Where) -> tuple[Limit, ...]:
     limits = []
-    for spelt, bounds in fields.table(raw, where).items():
+    for spelt, bounds in (
+        (s, b) for s, own in fields.table(raw, where).items() for b in (own if isinstance(own, list) else [own])
+    ):
         here = where.at(spelt)
         name = read_objective(fields, spelt, valid, here)
         if isinstance(bounds, int | float):

@@ -4,6 +4,8 @@ from retrofront.kit.keys import Key
 
 MOST_YEARS = 200
 MOST_OBJECTIVES = 8
+MOST_STAGES = 50
+MOST_SCENARIOS = 50
 MOST_CELLS = 100_000
 DEFAULT_GRID = 10
 
@@ -33,7 +35,10 @@ LIMIT = (
     Key("min", "", "the lowest value allowed"),
     Key("max", "", "the highest value allowed"),
     Key("per_m2", "", "the values are per m² of floor", kind="flag", default=False),
+    Key("by_year", "", "a yearly figure must hold from the work of this year on", kind="whole", low=0, high=MOST_YEARS),
 )
+STAGES = (Key("years", "", "in which work can be done, from 0", kind="numbers", required=True, low=0, high=MOST_YEARS),)
+SCENARIO = (Key("cost_factor", "", "on the price of every purchase", default=1.0, above=0, high=20),)
 
 SOLVER = (
     Key("name", "", "a solver plugin", kind="text", default="glpk"),

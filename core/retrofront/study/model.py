@@ -1,5 +1,6 @@
 """A study, read and checked."""
 
+import functools
 import math
 from collections.abc import Collection, Mapping
 from pathlib import Path
@@ -7,10 +8,12 @@ from typing import Any, Literal
 
 from attrs import evolve, field, frozen
 
+from retrofront.kit.objectives import Objective
 from retrofront.kit.records import Building, Option
 from retrofront.registry import Registry
 
 COMPLETE: Literal["complete"] = "complete"
+WORST = "worst:"  # before an objective's name: its worst value over the scenarios
 Grid = tuple[int, ...] | Literal["complete"]
 
 
@@ -22,6 +25,7 @@ class Limit:
     min: float | None
     max: float | None
     per_m2: bool = False
+    by_year: int | None = None
     building: str | None = None
 
 
@@ -55,7 +59,7 @@ class Settings:
     search: Mapping[str, Any]
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class Study:
     """Buildings, a catalogue of measures, prices, and what to optimise. Get one from `retrofront.load`."""
 
@@ -74,7 +78,7 @@ class Study:
     warnings: tuple[str, ...] = field(default=(), repr=False)
     plants: tuple[Building, ...] = field(default=(), repr=False)
     rules: tuple[Rule, ...] = field(default=(), repr=False)
-    stages: tuple[int, ...] = field(default=(), repr=False)
+    stages: Mapping[str, Any] = field(factory=dict, repr=False)
     scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
 
     @property
@@ -89,10 +93,25 @@ class Study:
     @property
     def work_years(self) -> tuple[int, ...]:
         """The years in which work can be done."""
-        return self.stages or (0,)
+        return tuple(self.stages.get("years", (0,)))
+
+    def member(self, name: str) -> Building:
+        return self._members[name]
+
+    @functools.cached_property
+    def _members(self) -> dict[str, Building]:
+        return {member.id: member for member in self.members}
+
+    def objective(self, name: str) -> Objective:
+        """By its name, or by that of its worst case."""
+        return self.registry.objectives[name.removeprefix(WORST)]
 
     def unit(self, objective: str) -> str:
-        return self.registry.objectives[objective].unit.replace("{currency}", self.currency or "money")
+        return self.spelt(self.objective(objective).unit)
+
+    def spelt(self, unit: str) -> str:
+        """A unit with the study's currency in it."""
+        return unit.replace("{currency}", "money").replace("money", self.currency or "money")
 
     @property
     def plan_count(self) -> int:

@@ -17,10 +17,11 @@ from retrofront.study.fields import Fields, Where
 from retrofront.study.model import Limit, Settings, Study
 from retrofront.study.rules import read_rules
 from retrofront.study.stock import Stock
+from retrofront.study.variants import read_scenarios
 
 _SECTIONS = (
     *("weather", "objectives", "grid", "limits", "economics", "carriers", "options", "buildings"),
-    *("templates", "plants", "rules", "building_limits", "solver", "linearisation", "search"),
+    *("templates", "plants", "rules", "building_limits", "stages", "scenarios", "solver", "linearisation", "search"),
 )
 
 
@@ -39,9 +40,10 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
     catalogue = Catalogue(fields, registry, top["options"], where.at("options"))
     climates = Climates(fields, path.parent)
     stock = Stock(fields, registry, catalogue, climates, top | {"weather": weather or top["weather"]}, where)
+    valid = goals.objective_names(registry, bool(top["scenarios"]))
     objectives: tuple[str, ...] = ()
     if top["objectives"] is not None:
-        objectives = goals.read_objectives(fields, top["objectives"], registry.objectives, where.at("objectives"))
+        objectives = goals.read_objectives(fields, top["objectives"], valid, where.at("objectives"))
     grid = goals.read_grid(fields, keys.DEFAULT_GRID if top["grid"] is None else top["grid"], where.at("grid"))
     goals.grid_levels(fields, grid, len(objectives), where.at("grid"))
     study = Study(
@@ -50,12 +52,15 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         currency=top["currency"],
         objectives=objectives,
         grid=grid,
-        limits=_limits(fields, top, stock, registry.objectives, where),
+        limits=_limits(fields, top, stock, valid, where),
         economics=economics,
         carriers=carriers,
         options=tuple(catalogue.options),
         buildings=stock.buildings,
         plants=stock.plants,
+        stages=goals.read_stages(
+            fields, top["stages"], registry.keys["stages"].values(), economics["years"], where.at("stages")
+        ),
         rules=read_rules(fields, top["rules"], stock.buildings + stock.plants, catalogue.options, where.at("rules")),
         settings=Settings(
             fields.read(top["solver"], keys.SOLVER, where.at("solver")),
@@ -63,13 +68,14 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
             fields.read(top["search"], keys.SEARCH, where.at("search")),
         ),
         registry=registry,
-        warnings=tuple(climates.warnings),
     )
+    scenarios = read_scenarios(fields, top["scenarios"], study, climates, stock.default_weather, where.at("scenarios"))
     fields.finish()
-    for _, (place, cause) in registry.gather("retrofront_check_study", tuple, study=study):
-        fields.fail(where.at(place), cause)
-    fields.finish()
-    return study
+    for place, each in ((where, study), *((where.at("scenarios").at(name), each) for name, each in scenarios.items())):
+        for _, (key, cause) in registry.gather("retrofront_check_study", tuple, study=each):
+            fields.fail(place.at(key), cause)
+        fields.finish()
+    return evolve(study, scenarios=scenarios, warnings=tuple(climates.warnings))
 
 
 def _limits(

@@ -31,6 +31,7 @@ class Stock:
     ) -> None:
         self._fields, self._registry, self._catalogue = fields, registry, catalogue
         self._climates, self._top, self._where = climates, top, where
+        self.default_weather: Weather | None = None
         self._taken: set[str] = set()
         self.limits: dict[str, tuple[Any, Where]] = {}
         rows = fields.rows(top["buildings"], where.at("buildings"))
@@ -100,7 +101,10 @@ class Stock:
 
     def _weather(self, own: Any, where: Where) -> Weather:
         raw, place = (self._top["weather"], self._where) if own is None else (own, where)
-        return cast(Weather, self._climates.get(raw, place.at("weather")))
+        weather = self._climates.get(raw, place.at("weather"))
+        if own is None:
+            self.default_weather = weather
+        return cast(Weather, weather)
 
 
 def _overlaid(base: Mapping[str, Any], own: Mapping[str, Any]) -> Mapping[str, Any]:

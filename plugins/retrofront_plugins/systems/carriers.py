@@ -17,9 +17,9 @@ ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricit
 def retrofront_keys() -> dict[Section, list[Key]]:
     return {
         "carrier": [
-            Key("price", "money/kWh", "in year 1", low=0),
+            Key("price", "money/kWh", "in year 1, or by year: { 1 = 0.9, 10 = 1.2 }", kind="by_year", low=0),
             Key("price_growth", "share", "real, a year", default=0.0, low=-0.5, high=0.5),
-            Key("ghg", "kg CO2e/kWh", "of energy bought", low=-2, high=3),
+            Key("ghg", "kg CO2e/kWh", "of energy bought; may be by year", kind="by_year", low=-2, high=3),
             Key("primary_non_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
             Key("primary_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
             Key("feed_in", "money/kWh", "paid for export in year 1; grows as the price does", default=0.0),
@@ -56,9 +56,11 @@ def retrofront_building_quantities(building: Building) -> Quantities:
 
 @hookimpl
 def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
-    """Electricity without a carrier would be free."""
     records = [*study.options, *study.members, *(space for member in study.members for space in member.spaces)]
     keys = (ELECTRICITY, "building_electricity", "household_electricity", "performance_ratio")
     user = next((record for record in records if any(record.get(key) for key in keys)), None)
     if user is not None and ELECTRICITY not in study.carriers:
         yield "carriers", f"'{user.id}' uses or makes electricity, so add the carrier '{ELECTRICITY}'."
+    for name, carrier in study.carriers.items():
+        if isinstance(carrier["price"], tuple) and carrier["price_growth"]:
+            yield f"carriers.{name}", "has both a price by year and `price_growth`. Set `price_growth` to 0."

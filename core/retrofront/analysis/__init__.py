@@ -1,0 +1,1 @@
+"""What-if questions: scenarios compared, and the sensitivity of one plan."""

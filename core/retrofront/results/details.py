@@ -1,0 +1,45 @@
+"""Works out the plugins' details, and each plan's values in the scenarios."""
+
+import contextlib
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from attrs import frozen
+
+from retrofront.errors import DataError
+from retrofront.kit.details import Detail
+from retrofront.plans.algebra import linear
+from retrofront.plans.formulas import Formula, Formulas
+from retrofront.registry import blame
+
+
+@frozen
+class Shown:
+    """A detail's description for the result, and a formula whose parts are its figures."""
+
+    about: dict[str, Any]
+    formula: Formula
+
+
+def details_of(formulas: Formulas) -> Iterator[Shown]:
+    """Those that the study has the data for."""
+    study = formulas.study
+    for plugin, detail in study.registry.gather("retrofront_details", Detail):
+        if detail.kind != "stage" or study.stages:
+            with contextlib.suppress(DataError), blame(plugin, f"the detail '{detail.name}'"):
+                labels, figures = _figures(formulas, detail)
+                about = {
+                    "name": detail.name,
+                    "label": detail.label,
+                    "unit": study.spelt(detail.unit),
+                    "kind": detail.kind,
+                }
+                yield Shown(about | {"labels": list(labels)}, Formula(tuple(map(linear, figures))))
+
+
+def _figures(formulas: Formulas, detail: Detail) -> tuple[Sequence[Any], Sequence[Any]]:
+    years = formulas.study.work_years
+    if detail.kind == "stage":
+        return years, [detail.value(formulas.view(after=year), year) for year in years]
+    value = detail.value(formulas.view())
+    return (list(map(str, value)), list(value.values())) if detail.kind == "bars" else (range(len(value)), list(value))
