@@ -17,6 +17,7 @@ from retrofront.plans.brief import Brief
 from retrofront.plans.formulas import Formulas
 from retrofront.plans.problem import Problem
 from retrofront.plans.task import Task
+from retrofront.report.page import report_html
 from retrofront.solvers import highs
 from timing import ROOT, SHARED, process, report, timed
 
@@ -44,6 +45,19 @@ def command(study: Path) -> tuple[float, float, dict]:
     return seconds, megabytes, json.loads((out / "result.json").read_text(encoding="utf-8"))
 
 
+def measure_report(what: str, folder: Path, seconds: float) -> None:
+    """`seconds` is the whole command's, with the report in it."""
+    result = retrofront.load_result(folder)
+    writing, page = timed(lambda: report_html(result).encode(), 1)
+    report(f"report of {what}: size", f"{len(page) / 1e6:.1f} MB", "< 15 MB")
+    rest = seconds - writing
+    report(
+        f"report of {what}: writing it / the rest of the run",
+        f"{writing:.2f} s / {rest:.1f} s = {writing / rest:.2f}",
+        "≤ 0.33",
+    )
+
+
 def one_milp(path: Path, budgets: list[float]) -> float:
     """Mean seconds of a solve, with HiGHS's own defaults. Fitting and building the model are not counted."""
     study = retrofront.load(path)
@@ -66,7 +80,8 @@ def run() -> None:
         peer = 100 * one_milp(small, [plans[at]["values"]["investment"] for at in SAMPLED])
         what = f"100 points from one MILP in HiGHS ({len(SAMPLED)} timed) / the whole command"
         report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}", "≥ 5")
-        large, megabytes, result = command(block(Path(scratch), 500))
+        large, megabytes, result = command(stock := block(Path(scratch), 500))
         report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}", "≤ 12")
         report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB", "≤ 2,000 MB")
         report("500 buildings: worst gap", f"{max(plan['gap'] for plan in result['plans']):.4%}")
+        measure_report("500 buildings", stock.with_suffix(""), large)

@@ -5,7 +5,7 @@ import sys
 
 from timing import SHARED
 
-BENCHMARKS = ("startup", "kernel", "genetic", "augmecon", "linearisation", "systems", "portfolio", "stages")
+BENCHMARKS = ("startup", "kernel", "genetic", "augmecon", "linearisation", "systems", "portfolio", "stages", "reports")
 
 if __name__ == "__main__":
     if not SHARED.is_dir():

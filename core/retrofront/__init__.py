@@ -7,7 +7,7 @@ from importlib.metadata import version
 
 from retrofront.analysis.comparison import Comparison
 from retrofront.analysis.sensitivity import Sensitivity
-from retrofront.api import compare, evaluate, export_lp, load, pareto_front, sensitivity, solve
+from retrofront.api import compare, evaluate, export_lp, load, load_result, pareto_front, sensitivity, solve
 from retrofront.arrays import Floats, compiled
 from retrofront.errors import (
     DataError,
@@ -80,6 +80,7 @@ __all__ = [
     "export_lp",
     "hookimpl",
     "load",
+    "load_result",
     "pareto_front",
     "sensitivity",
     "solve",

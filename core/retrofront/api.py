@@ -21,6 +21,7 @@ from retrofront.portfolio.cache import default_folder
 from retrofront.registry import PluginSource, Registry
 from retrofront.results.assemble import row_of
 from retrofront.results.result import Result, Values
+from retrofront.results.stored import read_result
 from retrofront.search.run import Resources, Run
 from retrofront.solvers.interface import Effort
 from retrofront.study import goals, keys
@@ -101,6 +102,11 @@ def sensitivity(
     fields.value(step, Key("step", "share", above=0, high=1), where.at("step"))
     fields.finish()
     return analyse(study, read_choices(study, choices, years), name, step)
+
+
+def load_result(path: FilePath) -> Result:
+    """Read a result.json, or the one in a folder. Raises StudyError if it is damaged."""
+    return read_result(Path(path) / "result.json" if Path(path).is_dir() else Path(path))
 
 
 def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:

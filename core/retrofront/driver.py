@@ -52,7 +52,7 @@ def run_study(study: Study, objectives: Sequence[str], grid: Grid, run: Run) -> 
         "time_limit": study.settings.solver["time_limit"],
         "linearisation": run.fits.summary(),
     }
-    result = assemble(formulas, objectives, found.plans, found.proof, found.bounds, facts, run.warnings)
+    result = assemble(formulas, brief, found.plans, found.proof, found.bounds, facts, run.warnings)
     result.run["seconds"] = round(time.perf_counter() - started, 3)
     if stopped_by == "interrupt":
         raise Interrupted(result)

@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from retrofront import Objective, PlanView, hookimpl
+import numpy as np
+
+from retrofront import Detail, Objective, PlanView, hookimpl
 from retrofront_objectives import cash, returns
 from retrofront_objectives.carbon import emissions
 from retrofront_objectives.families import MONEY
@@ -142,3 +144,9 @@ def retrofront_objectives() -> list[Objective]:
             role="return_time",
         ),
     ]
+
+
+@hookimpl
+def retrofront_details() -> list[Detail]:
+    label = "Money gained or lost so far, against doing nothing (discounted)"
+    return [Detail("cash_flow", label, MONEY, "line", lambda plan: np.cumsum(cash.gain(plan) * plan.discount))]

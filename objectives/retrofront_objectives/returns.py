@@ -105,7 +105,7 @@ def mirr(plan: PlanView) -> Measure:
 
 def payback(plan: PlanView) -> Measure:
     years = np.arange(plan.study.years + 1)
-    discount = (1 + plan.study.economics["discount_rate"]) ** -years.astype(float)
+    discount = plan.discount
 
     def value(flows: Floats, invested: Floats) -> Floats:
         """The first time from the last work on that the balance is not negative, in a straight line within the year."""

@@ -16,6 +16,7 @@ from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, stu
 from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.registry import Registry
+from retrofront.report.page import report_html
 
 app = typer.Typer(
     help="Find the renovation plans that best trade heat, money and carbon. Start with: retrofront new my-study",
@@ -84,7 +85,7 @@ def run(
         loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
         folder = out or Path("results") / loaded.path.stem
         check_writable(folder)
-        with terminal.progress() as report:
+        with terminal.progress() as progress:
             try:
                 result = retrofront.solve(
                     loaded,
@@ -96,12 +97,12 @@ def run(
                     scheduler=scheduler,
                     workers=workers,
                     cache=cache,
-                    progress=report,
+                    progress=progress,
                 )
             except Interrupted as stop:
                 # A finished result is worth more than a partial one, so it is not overwritten.
                 result, folder = stop.result, folder / "partial" if (folder / "result.json").exists() else folder
-            report("Writing the result", None)
+            progress("Writing the result", None)
             files = result.save(folder)
         terminal.warn(result.warnings)
         if as_json:
@@ -110,6 +111,19 @@ def run(
             summary.show_result(result, files)
     if result.proof.stopped_by == "interrupt":
         raise typer.Exit(130)
+
+
+@app.command()
+def report(
+    result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or its folder.")],
+    out: Annotated[Path | None, typer.Option(metavar="DIR|FILE.html", help="Default: beside the result.")] = None,
+) -> None:
+    """Build report.html again, without solving."""
+    page = report_html(retrofront.load_result(result))
+    target = out or (result if result.is_dir() else result.parent)
+    path = target if target.suffix.lower() == ".html" else target / "report.html"
+    write_files(path.parent, {path.name: page.encode(errors="replace")})
+    terminal.say(f"Wrote {path}")
 
 
 @app.command()
@@ -131,10 +145,10 @@ def compare(
         loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
         folder = out or Path("results") / loaded.path.stem
         check_writable(folder)
-        with terminal.progress() as report:
+        with terminal.progress() as progress:
             where: dict[str, Any] = {"scheduler": scheduler, "workers": workers, "cache": cache}
             comparison = retrofront.compare(
-                loaded, parse_names(objectives), parse_grid(grid), regret=regret, progress=report, **where
+                loaded, parse_names(objectives), parse_grid(grid), regret=regret, progress=progress, **where
             )
             files = comparison.save(folder)
         terminal.warn(loaded.warnings)

@@ -38,6 +38,11 @@ class PlanView:
         """The plan that keeps every space."""
         return evolve(self, is_baseline=True)
 
+    @property
+    def discount(self) -> Floats:
+        """What one unit of money in each year is worth in year 0."""
+        return np.asarray((1 + self.study.economics["discount_rate"]) ** -np.array(self._years, float))
+
     def has(self, name: str) -> bool:
         """Whether anything in the study gives this quantity or response."""
         return name in self._known(name)
@@ -83,8 +88,7 @@ class PlanView:
 
     def present_value(self, series: Series) -> Linear:
         """The sum of a series, discounted to year 0 at the study's rate."""
-        factors = (1 + self.study.economics["discount_rate"]) ** -np.array(self._years, float)
-        return Linear() + (series * factors).sum()  # type: ignore[no-any-return]
+        return Linear() + (series * self.discount).sum()  # type: ignore[no-any-return]
 
     def value(self, objective: str) -> Any:
         """Another objective's expression."""

@@ -16,9 +16,10 @@ from retrofront.plans.appraisal import Plans
 from retrofront.plans.brief import Brief
 from retrofront.plans.formulas import Formulas
 from retrofront.portfolio.bounds import Bounds
-from retrofront.portfolio.master import Master, Selection
+from retrofront.portfolio.master import Master
 from retrofront.portfolio.plants import PlantShare
 from retrofront.portfolio.pools import Job, Pool
+from retrofront.portfolio.selections import Selection
 from retrofront.portfolio.sweep import Sweep
 from retrofront.portfolio.units import Site, Splitter, Unit, key_rows
 from retrofront.portfolio.workers import Workers
@@ -88,7 +89,11 @@ class PortfolioSearch:
         if np.isfinite(missed).all():
             gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
             proof = Proof(
-                "within_gap", _METHOD, gap, f"`{self._brief.aims[0].name}`, at its level of the others", self._assumes()
+                "within_gap",
+                _METHOD,
+                gap,
+                f"{self._brief.aims[0].name}, at the same level of the other objectives",
+                self._assumes(),
             )
         if self._grid == COMPLETE and (levels := self._levels(_COMPLETE_CELLS)):
             proof = evolve(proof, thinned=1 / (levels[0] - 1))
@@ -192,7 +197,10 @@ class PortfolioSearch:
             merged = merge(columns, criteria, most, 0.0, tick=lambda: self._run.step("Combining the buildings"))
             if merged is None:
                 return False
-            selections += [master.select(cases, rows) for rows in merged.picks + master.starts[master.pools(cases)]]
+            selections += [
+                master.pooled.select(cases, rows)
+                for rows in merged.picks + master.pooled.starts[master.pooled.pools(cases)]
+            ]
         values, excess = sweep.values(np.array([selection.total[:-1] for selection in selections]))
         best = np.flatnonzero(excess == 0)
         best, slack = best[nondominated(values[best])], 0.0
@@ -210,7 +218,7 @@ class PortfolioSearch:
         master = self._master
         plans = {member.id: np.zeros((len(selections), len(member.spaces)), np.int64) for member in self._study.members}
         for number, selection in enumerate(selections):
-            picks = iter((selection.rows - master.starts[master.pools(selection.cases)]).tolist())
+            picks = iter((selection.rows - master.pooled.starts[master.pooled.pools(selection.cases)]).tolist())
             for site, cases, case in zip(self._sites, self._units, selection.cases, strict=True):
                 for unit in cases[case]:
                     plan, start = self._pools[unit].plans[next(picks)], 0

@@ -9,7 +9,8 @@ import numpy as np
 from retrofront.arrays import Floats, distinct_rows
 from retrofront.front.grid import Point, cell_search, grid_axes
 from retrofront.plans.brief import Brief
-from retrofront.portfolio.master import Master, Selection
+from retrofront.portfolio.master import Master
+from retrofront.portfolio.selections import Selection
 
 _TIE_WEIGHT = 1e-7
 _CLIMBS = 15
@@ -159,13 +160,15 @@ class Sweep:
 
     def _exists(self, index: int) -> Floats:
         rows = self._wide(index, np.pad(self._formulas[index].existence(), ((0, 0), (0, 1))))
-        values = self.master.parts @ rows[:, :-1].T
+        values = self.master.pooled.parts @ rows[:, :-1].T
         rows[:, -1] = -0.5 * np.where((values > 0).any(axis=0), np.where(values > 0, values, np.inf).min(axis=0), 1.0)
         return rows
 
     def _first_level(self, index: int) -> float:
         """The middle of the values that single buildings reach."""
-        parts = self.master.parts[:: len(self.master.parts) // 2000 + 1, self._starts[index] : self._starts[index + 1]]
+        parts = self.master.pooled.parts[
+            :: len(self.master.pooled.parts) // 2000 + 1, self._starts[index] : self._starts[index + 1]
+        ]
         values = self._formulas[index].value(parts)
         return float(np.nanmedian(values)) if np.isfinite(values).any() else 0.0
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import itertools
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from retrofront.plans.algebra import Linear
 from retrofront.plans.appraisal import decisions_of
 from retrofront.plans.brief import Brief, Condition
 from retrofront.plans.formulas import Formula
+from retrofront.study.fingerprint import content
 from retrofront.study.model import Rule, Study
 
 
@@ -35,9 +36,9 @@ class Unit:
     def digest(self, code: str) -> str:
         """Equal for units that differ only in their buildings' ids and in labels."""
         number = {member.id: index for index, member in enumerate(self.study.members)}
-        content = [
+        inputs = [
             *(code, self.case, self.keys.tolist(), [(sorted(p.terms.items()), p.constant) for p in self.parts]),
-            *(_content(each) for each in (self.study, *self.study.scenarios.values())),
+            *(content(each) for each in (self.study, *self.study.scenarios.values())),
             [
                 text.replace(f" in {b.id} ", f" in {number[b.id]} ")
                 for b in self.study.buildings
@@ -55,7 +56,7 @@ class Unit:
                 for link in rule.links
             ],
         ]
-        return hashlib.sha256(repr(content).encode()).hexdigest()
+        return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
 @frozen(eq=False)
@@ -130,15 +131,3 @@ def key_rows(brief: Brief) -> Floats:
         rows.append(np.pad(-own, ((0, 0), (start, width - start - own.shape[1]))))
         start += own.shape[1]
     return np.vstack(rows)
-
-
-def _content(study: Study) -> list[Any]:
-    def values(given: Mapping[str, Any]) -> Iterator[Any]:
-        return (item for item in given.items() if item[0] not in ("id", "serves"))
-
-    options = {option.id: option.values for m in study.members for space in m.spaces for option in space.options}
-    members = [
-        (list(values(m.values)), m.weather.digest, [(s.values, [option.id for option in s.options]) for s in m.spaces])
-        for m in study.members
-    ]
-    return [study.economics, study.carriers, study.stages, study.settings, options, members]

@@ -9,34 +9,36 @@ import numpy as np
 from retrofront.arrays import Floats
 from retrofront.front.dominance import lexical_order, nondominated
 from retrofront.plans.appraisal import Appraisal, Plans, describe
-from retrofront.plans.brief import aim_of
+from retrofront.plans.brief import Brief
 from retrofront.plans.formulas import Formulas, tidy
 from retrofront.results.details import Shown, details_of
 from retrofront.results.proof import Proof
+from retrofront.results.provenance import describe_study, versions
 from retrofront.results.result import Column, Plan, Result, Values
+from retrofront.study.fingerprint import input_hash
 from retrofront.study.model import WORST, Study
 
 
 def assemble(
     formulas: Formulas,
-    objectives: Sequence[str],
+    brief: Brief,
     found: Plans,
     proof: Proof,
     bounds: Floats | None,
     run: dict[str, Any],
     warnings: Sequence[str],
 ) -> Result:
-    study = formulas.study
+    study, objectives = formulas.study, [aim.name for aim in brief.aims]
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
     headline = [name for name, each in study.registry.objectives.items() if each.role and name not in asked]
     extra = formulas.available(headline)
     plans = {member: np.vstack([np.zeros_like(rows[:1]), rows]) for member, rows in found.items()}
     sheet = _Sheet(formulas, asked + extra, plans)
-    ranks = np.column_stack([aim_of(formulas, name).ranked(sheet.values[name][1:]) for name in objectives])
+    ranks = np.column_stack([aim.ranked(sheet.values[aim.name][1:]) for aim in brief.aims])
     front = nondominated(ranks)
     order = front[lexical_order(ranks[front])] + 1
     described = describe(study, {member: rows[order] for member, rows in plans.items()})
-    sign = aim_of(formulas, objectives[0]).sign
+    sign = brief.aims[0].sign
     listed = [
         Plan(
             row_of(sheet.values, asked, at),
@@ -61,6 +63,9 @@ def assemble(
     }
     return Result(
         study=describe_study(study),
+        input_hash=input_hash(study),
+        versions=versions(study),
+        conditions=[*map(str, brief.conditions), *(rule.name for rule in brief.rules)],
         objectives=[column_of(study, name) for name in objectives],
         figures=[column_of(study, name) for name in (asked + extra)[len(objectives) :]],
         baseline=row_of(sheet.values, asked + extra, 0),
@@ -119,10 +124,6 @@ class _Sheet:
             values = {name: float(tidy(self._parts[f"/{name}"][row])[number]) for name in names}
             stages.append({"year": year, "work": {m: own for m, own in work.items() if own}, "values": values})
         return stages
-
-
-def describe_study(study: Study) -> dict[str, Any]:
-    return {"name": study.name, "file": study.path.name, "currency": study.currency}
 
 
 def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:

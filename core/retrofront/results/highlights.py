@@ -18,3 +18,35 @@ def handful(result: Result, count: int = 6) -> list[int]:
     """Indices of plans that lie far apart, from the lightest to the deepest in the first objective."""
     points = normalised(ranks(result, result.objectives))
     return sorted(spread(points, count).tolist(), reverse=True)
+
+
+def by_role(result: Result, role: str) -> Column | None:
+    return next((column for column in result.columns if column.role == role), None)
+
+
+def named_plans(result: Result) -> dict[int, list[str]]:
+    """The plans to show first, each with its titles. Ties go to the smaller outlay."""
+    outlay = by_role(result, "outlay")
+    spent = ranks(result, [outlay])[:, 0] if outlay else np.zeros(len(result.plans))
+
+    def best(column: Column) -> int:
+        return int(np.lexsort((spent, ranks(result, [column])[:, 0]))[0])
+
+    def title(column: Column) -> str:
+        return f"{'Lowest' if column.sense == 'min' else 'Highest'} {column.label[:1].lower()}{column.label[1:]}"
+
+    picks = [(best(column), title(column)) for role in ("lifetime_cost", "carbon") if (column := by_role(result, role))]
+    if len(result.objectives) > 1 and len(result.plans) > 2:
+        knee = (normalised(ranks(result, result.objectives)) ** 2).sum(axis=1).argmin()
+        picks.insert(1, (int(knee), "Best balance"))
+    if energy := by_role(result, "energy"):
+        picks.append((best(energy), "Deepest renovation"))
+    picks += [
+        (best(c), title(c))
+        for c in result.objectives
+        if c.role not in ("lifetime_cost", "carbon", "energy", "outlay", "worth")
+    ]
+    named: dict[int, list[str]] = {}
+    for at, text in picks or [(0, "Best plan")]:
+        named.setdefault(at, []).append(text)
+    return named

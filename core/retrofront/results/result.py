@@ -61,8 +61,11 @@ class Result:
     """The plans of a run. None dominates another, and the best in the first objective comes first."""
 
     study: dict[str, Any]
+    input_hash: str
+    versions: dict[str, str]
     objectives: list[Column]
     figures: list[Column]
+    conditions: list[str]  # the limits and rules, in words
     baseline: Values
     buildings: dict[str, dict[str, Any]]  # the floor area and the baseline of each building and plant
     plans: list[Plan]
@@ -93,8 +96,32 @@ class Result:
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the result's files into a folder, and return their paths."""
+        from retrofront.report.page import report_html
+        from retrofront.report.workbook import plans_workbook
         from retrofront.results.table import csv_bytes, plan_table
 
-        files = {"result.json": self.to_json().encode() + b"\n", "plans.csv": csv_bytes(*plan_table(self))}
+        files = {
+            "result.json": self.to_json().encode() + b"\n",
+            "plans.csv": csv_bytes(*plan_table(self)),
+            "plans.xlsx": plans_workbook(self),
+            "report.html": report_html(self).encode(errors="replace"),
+        }
         write_files(Path(folder), files)
         return [Path(folder) / name for name in files]
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row per plan, numbered from 1: its figures, then its choice in each space."""
+        from retrofront.report.notebook import frame
+
+        return frame(self)
+
+    def plot(self, x: str | None = None, y: str | None = None, colour: str | None = None) -> Any:
+        """A Plotly figure of the front. By default the second objective is across, and the third is the colour."""
+        from retrofront.report.notebook import figure
+
+        return figure(self, x, y, colour)
+
+    def _repr_html_(self) -> str:
+        from retrofront.report.notebook import summary_html
+
+        return summary_html(self)

@@ -9,9 +9,9 @@ from retrofront.results.wording import dated
 Cell = str | float | None
 
 
-def plan_table(result: Result) -> tuple[list[str], list[list[Cell]]]:
+def plan_table(result: Result, choices: bool = True) -> tuple[list[str], list[list[Cell]]]:
     """The header and the rows: the plan's number, its values, and its choice in each space."""
-    first = result.plans[0].choices if result.plans else {}
+    first = result.plans[0].choices if choices else {}
     spaces = [(building, space) for building, chosen in first.items() for space in chosen]
     header = ["plan", *(column.name for column in result.columns), *(f"{b}/{s}" for b, s in spaces)]
     rows: list[list[Cell]] = [

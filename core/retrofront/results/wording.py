@@ -1,6 +1,7 @@
 """Numbers and plans in words."""
 
 import collections
+import re
 from collections.abc import Mapping
 
 from retrofront.kit.records import KEEP
@@ -16,6 +17,19 @@ def number(value: float | None, unit: str = "") -> str:
     if unit == "share":
         return f"{value * 100:,.1f} %"
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}" if abs(value) < 999.5 else "1,000"
+
+
+def amount(value: float | None, unit: str) -> str:
+    """For a reader who wants the size of it: three digits, and the unit in words."""
+    if value is None or unit == "share":
+        return number(value, unit)
+    value, unit = (
+        float(f"{value:.3g}") if unit != "m²" else value,
+        re.sub("/y$", " a year", unit).replace("CO2e", "CO₂e"),
+    )
+    if unit.startswith("kg CO") and abs(value) >= 10_000:
+        value, unit = value / 1000, unit.replace("kg", "tonnes", 1)
+    return f"{number(value / 1e6)} million {unit}" if abs(value) >= 1e6 else f"{number(value)} {unit}".strip()
 
 
 def change(value: float | None, baseline: float | None, unit: str) -> str:
@@ -34,7 +48,9 @@ def work(choices: Mapping[str, Mapping[str, str]], years: Mapping[str, Mapping[s
     dates = sorted({year for own in (years or {}).values() for year in own.values()})
     if not years or not dates:
         return _work(choices)
-    stages = ({b: {s: o for s, o in own.items() if years[b].get(s) == t} for b, own in choices.items()} for t in dates)
+    stages = (
+        {b: {s: o for s, o in own.items() if years.get(b, {}).get(s) == t} for b, own in choices.items()} for t in dates
+    )
     return "\n".join(f"year {year}: {_work(stage)}" for year, stage in zip(dates, stages, strict=True))
 
 
@@ -61,7 +77,7 @@ def effort(result: Result) -> str:
     pieces = [f"{run['solves']:,} solves in {run['solver']}"]
     if fit["planes"]:
         pieces[0] += f" on {fit['planes']} planes (worst error {fit['worst_error']:.2%})"
-    if "computed" in run:
+    if "computed" in run and "cached" in run:
         pieces.append(f"{run['computed']:,} buildings computed and {run['cached']:,} taken from the cache")
     if "simulated" in run:
         pieces.append(f"{run['simulated']:,} plans simulated")

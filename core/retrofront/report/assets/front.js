@@ -1,0 +1,117 @@
+// The chart of all plans, its sliders, and the parallel coordinates.
+
+const MOST_LINES = 250;
+
+function withinLimits(plan) {
+  return [...state.limits].every(([at, level]) => plan.values[at] !== null && sign(at) * (plan.values[at] - level) <= 0);
+}
+
+const visiblePlans = () => data.plans.map((_, index) => index).filter((index) => withinLimits(data.plans[index]));
+
+function range(at) {
+  const values = data.plans.map((plan) => plan.values[at]).filter((value) => value !== null);
+  return values.length ? [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))] : [0, 0];
+}
+
+function drawFront() {
+  const [x, y, colour] = ["x", "y", "colour"].map((id) => Number(byId(id).value));
+  const visible = visiblePlans();
+  const column = (indices, at) => indices.map((index) => scaled(data.plans[index].values[at], data.columns[at].unit));
+  const describe = (name, values) =>
+    [name, ...[...new Set([x, y, colour])].filter((at) => at >= 0).map((at) => plain(`${data.columns[at].label}: ${amount(values[at], data.columns[at].unit)}`))].join("<br>");
+  const dots = (indices, more) => ({
+    type: "scatter", mode: "markers", x: column(indices, x), y: column(indices, y), customdata: indices, hoverinfo: "text",
+    hovertext: indices.map((index) => describe(`Plan ${index + 1}`, data.plans[index].values)), ...more,
+  });
+  const size = data.plans.length > 300 ? 6 : 11;
+  const marker = { size, color: COLOURS.chosen, line: { width: size > 6 ? 1 : 0, color: COLOURS.ink } };
+  if (colour >= 0) {
+    const [cmin, cmax] = range(colour).map((value) => scaled(value, data.columns[colour].unit));
+    const title = { text: plain(titleOf(data.columns[colour])), side: "right" };
+    Object.assign(marker, { color: column(visible, colour), colorscale: "Viridis", cmin, cmax, colorbar: { title, thickness: 10 } });
+  }
+  const ring = (index, color) =>
+    dots([index], { name: `Plan ${index + 1}`, marker: { size: 22, symbol: "circle-open", color, line: { width: 3 } }, hoverinfo: "skip" });
+  const outside = data.plans.map((_, index) => index).filter((index) => !withinLimits(data.plans[index]));
+  const today = {
+    type: "scatter", mode: "markers", name: "Today", hoverinfo: "text", hovertext: [describe("Today", data.baseline)],
+    x: [scaled(data.baseline[x], data.columns[x].unit)], y: [scaled(data.baseline[y], data.columns[y].unit)],
+    marker: { symbol: "square-open", size: 17, color: COLOURS.ink, line: { width: 2 } },
+  };
+  const traces = [dots(outside, { name: "Outside the limits", marker: { size, color: "#d8dee4" } }), today, dots(visible, { name: "Plans", marker, showlegend: false })];
+  traces.push(ring(state.chosen, COLOURS.mark), ...(state.other === null ? [] : [ring(state.other, COLOURS.other)]));
+  const total = data.plans.length.toLocaleString("en");
+  byId("count").textContent = state.limits.size ? `${visible.length.toLocaleString("en")} of ${total} plans are within the limits.` : "";
+  drawParallel(visible);
+  return draw(byId("scatter"), traces, { xaxis: axisFor(data.columns[x]), yaxis: axisFor(data.columns[y]), showlegend: true, uirevision: `${x} ${y}` });
+}
+
+// Plotly's own parallel coordinates need WebGL, which printers and some office computers lack.
+function drawParallel(visible) {
+  if (data.objectives < 3) return;
+  byId("parallel-box").hidden = false;
+  const axes = data.columns.slice(0, data.objectives).map((column, at) => ({ column, at, ends: sign(at) > 0 ? range(at).reverse() : range(at) }));
+  const height = (index, { at, ends }) => (data.plans[index].values[at] === null ? null : (data.plans[index].values[at] - ends[0]) / (ends[1] - ends[0] || 1));
+  const lines = (indices, line, name) => ({
+    type: "scatter", mode: "lines", line, name, showlegend: Boolean(name), hoverinfo: "skip",
+    x: indices.flatMap(() => [...axes.map(({ at }) => at), null]),
+    y: indices.flatMap((index) => [...axes.map((axis) => height(index, axis)), null]),
+  });
+  const step = Math.ceil(visible.length / MOST_LINES);
+  const traces = [lines(visible.filter((_, n) => n % step === 0), { color: "rgba(85,97,110,.3)", width: 1 })];
+  if (state.other !== null) traces.push(lines([state.other], { color: COLOURS.other, width: 3, dash: "dash" }, `Plan ${state.other + 1}`));
+  traces.push(lines([state.chosen], { color: COLOURS.mark, width: 3 }, `Plan ${state.chosen + 1}`));
+  const annotations = axes.flatMap(({ column, at, ends }) => ends.map((end, y) => ({ x: at, y, text: number(end, column.unit), showarrow: false, yshift: y ? 12 : -12 })));
+  const ticktext = axes.map(({ column }) => `${plain(column.label)}<br>${plain(unitText(column.unit))}`);
+  draw(byId("parallel"), traces, {
+    annotations, dragmode: false,
+    xaxis: { tickvals: axes.map(({ at }) => at), ticktext, range: [-0.3, axes.length - 0.7], zeroline: false, gridcolor: COLOURS.ink },
+    yaxis: { visible: false, range: [-0.12, 1.12] },
+  });
+}
+
+function addSlider(at) {
+  const column = data.columns[at];
+  const [low, high] = range(at);
+  if (low === high) return;
+  const loosest = sign(at) > 0 ? 200 : 0;
+  const input = element("input", { type: "range", min: 0, max: 200, value: loosest, id: `limit-${at}` });
+  const output = element("output", {}, "no limit");
+  input.addEventListener("input", () => {
+    const exact = low + ((high - low) * input.value) / 200;
+    const level = Number(input.value) === 200 - loosest ? (loosest ? low : high) : Number(exact.toPrecision(3));
+    if (Number(input.value) === loosest) state.limits.delete(at);
+    else state.limits.set(at, level);
+    output.textContent = state.limits.has(at) ? `at ${sign(at) > 0 ? "most" : "least"} ${amount(level, column.unit)}` : "no limit";
+    input.setAttribute("aria-valuetext", output.textContent);
+    drawFront();
+  });
+  const name = column.role === "outlay" ? "Budget" : column.label;
+  byId("sliders").append(element("label", { htmlFor: input.id }, element("span", {}, `${name}: `, output), input));
+}
+
+function stepThrough(event) {
+  const step = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1 }[event.key];
+  if (!step) return;
+  event.preventDefault();
+  const at = Number(byId(event.key === "ArrowUp" || event.key === "ArrowDown" ? "y" : "x").value);
+  const order = visiblePlans().sort((a, b) => data.plans[a].values[at] - data.plans[b].values[at]);
+  const next = order.includes(state.chosen) ? order[order.indexOf(state.chosen) + step] : order[0];
+  if (next !== undefined) choose(next);
+}
+
+function setUpFront() {
+  const all = data.columns.map((_, at) => at);
+  const objectives = all.slice(0, data.objectives);
+  const x = objectives.includes(role("outlay")) || objectives.length === 1 ? Math.max(role("outlay"), 0) : 1;
+  const y = objectives.find((at) => at !== x) ?? all.find((at) => at !== x) ?? 0;
+  const colour = objectives.find((at) => at !== x && at !== y) ?? -1;
+  byId("colour").append(new Option("None", -1));
+  for (const [id, value] of Object.entries({ x, y, colour })) {
+    byId(id).append(...data.columns.map((column, at) => new Option(titleOf(column), at)));
+    byId(id).value = value;
+    byId(id).addEventListener("change", drawFront);
+  }
+  new Set([role("outlay"), ...objectives, role("return_time")].filter((at) => at >= 0)).forEach(addSlider);
+  byId("scatter").addEventListener("keydown", stepThrough);
+}

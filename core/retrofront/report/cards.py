@@ -1,0 +1,62 @@
+"""The top of the report, in plain words."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from retrofront.results.highlights import by_role, named_plans
+from retrofront.results.result import Column, Plan, Result
+from retrofront.results.wording import amount, change, work
+
+
+def today(result: Result) -> Iterator[tuple[str, str]]:
+    """Pairs of a figure and what it is."""
+    area = sum(each["floor_area"] or 0 for each in result.buildings.values())
+    count = sum(each["floor_area"] is not None for each in result.buildings.values())
+    yield amount(area, "m²"), "of heated floor" + f" in {count:,} buildings" * (count > 1)
+    period = f"over {result.study['years']} years"
+    texts = {
+        "energy": "of heat for the rooms",
+        "running_cost": "for energy",
+        "carbon": period,
+        "lifetime_cost": f"in life-cycle cost {period}",
+    }
+    for role, text in texts.items():
+        if (column := by_role(result, role)) and (value := result.baseline[column.name]) is not None:
+            per_area = f", or {value / area:,.0f} kWh per m²" if role == "energy" and area else ""
+            yield amount(value, column.unit), text + per_area
+
+
+def cards(result: Result) -> list[dict[str, Any]]:
+    return [
+        {
+            "index": at,
+            "title": " and ".join([titles[0], *(title[0].lower() + title[1:] for title in titles[1:])]),
+            "work": [line.split("; ") for line in work(result.plans[at].choices, result.plans[at].years).split("\n")],
+            "facts": list(_facts(result, result.plans[at])),
+        }
+        for at, titles in named_plans(result).items()
+    ]
+
+
+def _facts(result: Result, plan: Plan) -> Iterator[tuple[str, str]]:
+    def against_today(column: Column) -> str:
+        value, before = plan[column.name], result.baseline[column.name]
+        if value is None or before is None or value == before:
+            return "no change"
+        share = change(value, before, column.unit).lstrip("+-")
+        difference = f"{amount(abs(value - before), column.unit)} {'less' if value < before else 'more'}"
+        return f"{difference} ({share})" if share else difference
+
+    if column := by_role(result, "outlay"):
+        yield "Costs", amount(plan[column.name], column.unit)
+    for role in ("energy", "running_cost", "carbon", "lifetime_cost"):
+        if column := by_role(result, role):
+            yield column.label, against_today(column)
+    if column := by_role(result, "return_time"):
+        years, why = plan[column.name], plan.notes.get(column.name, "")
+        yield (
+            "Pays back",
+            f"no: {why}" if years is None else f"in {years:.0f} years" if years >= 1.5 else "within 2 years",
+        )
+    for column in (column for column in result.objectives if column.role in ("", "other")):
+        yield column.label, amount(plan[column.name], column.unit)
