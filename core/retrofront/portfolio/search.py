@@ -31,6 +31,7 @@ _PRICING_ROUNDS = 5
 _PRICED_CELLS = (30, 400)  # in the early rounds, and in the last, which gives the bounds
 _COMPLETE_CELLS = 400
 _MOST_SUMS = 6_000_000  # in one step of an exact merge
+_MOST_TIED = 3000  # sums whose plants are simulated
 _METHOD = "decomposition by building"
 
 
@@ -85,16 +86,7 @@ class PortfolioSearch:
             return Found({}, Proof("unproven", _METHOD))
         values, bounds = np.array([point.values for point in self._points]), np.array(self._bounds[: len(self._points)])
         plans = self._plans([point.solution for point in self._points])
-        missed, proof = values[:, 0] - bounds, Proof("unproven", _METHOD)
-        if np.isfinite(missed).all():
-            gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
-            proof = Proof(
-                "within_gap",
-                _METHOD,
-                gap,
-                f"{self._brief.aims[0].name}, at the same level of the other objectives",
-                self._assumes(),
-            )
+        proof = self._within_gap(values, bounds)
         if self._grid == COMPLETE and (levels := self._levels(_COMPLETE_CELLS)):
             proof = evolve(proof, thinned=1 / (levels[0] - 1))
         return Found(plans, proof, bounds)
@@ -170,49 +162,66 @@ class PortfolioSearch:
 
     def _merge_exactly(self) -> bool:
         """The whole front, if the pools are small enough to sum in every way that matters."""
-        formulas = [each.formula for each in self._brief.aims]
-        exact = all(pool.proof for pool in self._pools.values()) and all(
-            plant.separates for plant in self._plants.values()
-        )
-        exact &= all(formula.is_monotone for formula in formulas) and all(
-            c.formula.is_monotone for c in self._brief.shared_conditions
-        )
-        widest = max(len(pool.plans) for pool in self._pools.values())
-        most = min(_MOST_SUMS // widest, 60_000 if self._grid == COMPLETE else 10_000)
-        if (
-            not exact
-            or math.prod(map(len, self._units)) > 64
-            or sum(len(case) for site in self._units for case in site[:1]) * widest > 4 * most
-        ):
+        asked = [each.formula for each in self._brief.aims] + [each.formula for each in self._brief.shared_conditions]
+        proven = all(pool.proof for pool in self._pools.values()) and all(formula.is_monotone for formula in asked)
+        if not proven or not all(plant.only_harms(self._keys) for plant in self._plants.values()):
             return False
-        sweep, tables, selections = self._sweep(), self._tables(), []
-        master = sweep.master
+        sweep = self._sweep()
+        if (selections := self._all_sums(sweep.master)) is None:
+            return False
+        totals = np.array([selection.total[:-1] for selection in selections])
+        lowest, excess = sweep.values(totals)
+        best = np.flatnonzero(excess == 0)
+        best = best[nondominated(lowest[best])]
+        lowest, values = lowest[best], lowest[best]
+        proof = Proof("complete" if self._grid == COMPLETE else "optimal", _METHOD, 0.0, None, self._assumes())
+        if tied := [plant for plant in self._plants.values() if not plant.separates and len(best)]:
+            # The sums leave out the plants' excess, so they are bounds, and the true values are a little worse.
+            best = best[thin(normalised(values), _MOST_TIED)[0]]
+            plans = self._plans([selections[at] for at in best])
+            values, excess = sweep.values(totals[best] + sum(plant.excess(plans) for plant in tied))
+            if not len(kept := np.flatnonzero(excess == 0)):
+                return False
+            kept = kept[nondominated(values[kept])]
+            best, values = best[kept], values[kept]
+        if not len(best):
+            self._found = Found({}, proof)
+            return True
+        if self._grid == COMPLETE:
+            kept, slack = thin(normalised(values), self._run.settings.search["max_plans"])
+        else:
+            kept, slack = grid_choice(values, self._grid), 0.0
+        values = values[kept]
+        bounds = np.array([lowest[(lowest[:, 1:] <= each[1:]).all(axis=1), 0].min(initial=each[0]) for each in values])
+        if tied:
+            proof = self._within_gap(values, bounds) if (values[:, 0] > bounds).any() else evolve(proof, claim="optimal")
+        elif slack:
+            proof = evolve(proof, claim="within_gap", gap=slack, gap_of=RANGES)
+        self._found = Found(self._plans([selections[at] for at in best[kept]]), evolve(proof, thinned=slack), bounds)
+        return True
+
+    def _all_sums(self, master: Master) -> list[Selection] | None:
+        """The selections that no other with the same cases beats, or None if there are too many."""
+        tables, pooled, selections = self._tables(), master.pooled, []
+        widest = max(len(pool.plans) for pool in self._pools.values())
+        most = min(_MOST_SUMS // widest, 60_000 if self._grid == COMPLETE else 20_000)
+        if math.prod(map(len, tables)) > 64 or sum(len(site[0]) for site in tables) * widest > 4 * most:
+            return None
         criteria = Criteria.plain(master.span(np.pad(self._keys, ((0, 0), (0, 1)))))
         for cases in itertools.product(*(range(len(site)) for site in tables)):
-            columns = [
-                plain_columns(parts @ self._keys.T)
-                for site, case in zip(tables, cases, strict=True)
-                for parts in site[case]
-            ]
+            own = (parts for site, case in zip(tables, cases, strict=True) for parts in site[case])
+            columns = [plain_columns(parts @ self._keys.T) for parts in own]
             merged = merge(columns, criteria, most, 0.0, tick=lambda: self._run.step("Combining the buildings"))
             if merged is None:
-                return False
-            selections += [
-                master.pooled.select(cases, rows)
-                for rows in merged.picks + master.pooled.starts[master.pooled.pools(cases)]
-            ]
-        values, excess = sweep.values(np.array([selection.total[:-1] for selection in selections]))
-        best = np.flatnonzero(excess == 0)
-        best, slack = best[nondominated(values[best])], 0.0
-        if len(best) and self._grid == COMPLETE:
-            kept, slack = thin(normalised(values[best]), self._run.settings.search["max_plans"])
-            best = best[kept]
-        elif len(best) and self._grid != COMPLETE:
-            best = best[grid_choice(values[best], self._grid)]
-        proof = Proof("complete" if self._grid == COMPLETE else "optimal", _METHOD, 0.0, None, self._assumes())
-        proof = evolve(proof, claim="within_gap", gap=slack, gap_of=RANGES, thinned=slack) if slack else proof
-        self._found = Found(self._plans([selections[at] for at in best]) if len(best) else {}, proof, values[best, 0])
-        return True
+                return None
+            selections += [pooled.select(cases, rows) for rows in merged.picks + pooled.starts[pooled.pools(cases)]]
+        return selections
+
+    def _within_gap(self, values: Floats, bounds: Floats) -> Proof:
+        if not np.isfinite(missed := values[:, 0] - bounds).all():
+            return Proof("unproven", _METHOD)
+        gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
+        return Proof("within_gap", _METHOD, gap, f"{self._brief.aims[0].name}, at the same level of the others", self._assumes())
 
     def _plans(self, selections: Sequence[Selection]) -> Plans:
         master = self._master

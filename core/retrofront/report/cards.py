@@ -43,7 +43,7 @@ def _facts(result: Result, plan: Plan) -> Iterator[tuple[str, str]]:
         value, before = plan[column.name], result.baseline[column.name]
         if value is None or before is None or value == before:
             return "no change"
-        share = change(value, before, column.unit).lstrip("+-")
+        share = change(value, before, column.unit).lstrip("+-").replace(" ", "\u00a0")
         difference = f"{amount(abs(value - before), column.unit)} {'less' if value < before else 'more'}"
         return f"{difference} ({share})" if share else difference
 
@@ -55,8 +55,8 @@ def _facts(result: Result, plan: Plan) -> Iterator[tuple[str, str]]:
     if column := by_role(result, "return_time"):
         years, why = plan[column.name], plan.notes.get(column.name, "")
         yield (
-            "Pays back",
-            f"no: {why}" if years is None else f"in {years:.0f} years" if years >= 1.5 else "within 2 years",
+            "Payback",
+            why if years is None else f"{years:.0f} years" if years >= 1.5 else "under 2 years",
         )
     for column in (column for column in result.objectives if column.role in ("", "other")):
         yield column.label, amount(plan[column.name], column.unit)

@@ -40,7 +40,7 @@ function figure(value, unit, note) {
 // Each row starts with its heading. A header is set to the right where the column below it holds figures.
 function table(header, rows) {
   const cell = (content) => (content instanceof Node ? content : element("td", {}, content));
-  const right = (at) => (rows.length && rows[0][at].className === "number" ? "number" : "");
+  const right = (at) => (rows[0]?.[at]?.className === "number" ? "number" : "");
   const head = element("tr", {}, ...header.map((text, at) => element("th", { scope: "col", className: right(at) }, text)));
   const body = element("tbody", {});
   for (const [name, ...cells] of rows) body.append(element("tr", {}, element("th", { scope: "row" }, name), ...cells.map(cell)));

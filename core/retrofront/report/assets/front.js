@@ -61,7 +61,7 @@ function drawParallel(visible) {
   const traces = [lines(visible.filter((_, n) => n % step === 0), { color: "rgba(85,97,110,.3)", width: 1 })];
   if (state.other !== null) traces.push(lines([state.other], { color: COLOURS.other, width: 3, dash: "dash" }, `Plan ${state.other + 1}`));
   traces.push(lines([state.chosen], { color: COLOURS.mark, width: 3 }, `Plan ${state.chosen + 1}`));
-  const annotations = axes.flatMap(({ column, at, ends }) => ends.map((end, y) => ({ x: at, y, text: number(end, column.unit), showarrow: false, yshift: y ? 12 : -12 })));
+  const annotations = axes.flatMap(({ column, at, ends }) => ends.map((end, y) => ({ x: at, y, text: number(end, column.unit), showarrow: false, bgcolor: "#fff", yshift: y ? 12 : -12 })));
   const ticktext = axes.map(({ column }) => `${plain(column.label)}<br>${plain(unitText(column.unit))}`);
   draw(byId("parallel"), traces, {
     annotations, dragmode: false,

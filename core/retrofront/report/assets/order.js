@@ -41,7 +41,7 @@ function showOrder() {
   });
   const money = data.columns[outlay].unit;
   const brief = (value) => value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
-  const map = table([`Budget (${money})`, ...steps.map((index) => `${brief(data.plans[index].values[outlay])} plan\u00a0${index + 1}`)], rows);
+  const map = table([`Budget (${money})`, ...steps.map((index) => `${brief(data.plans[index].values[outlay])}\nplan\u00a0${index + 1}`)], rows);
   map.className = "map";
   byId("order-lead").textContent = `Each column is the best of these plans for ${data.columns[goal].label.toLowerCase()} at that budget. The parts at the top are worth doing first.`;
   byId("order-map").replaceChildren(map);
