@@ -5,7 +5,18 @@ import sys
 
 from timing import SHARED
 
-BENCHMARKS = ("startup", "kernel", "genetic", "augmecon", "linearisation", "systems", "portfolio", "stages", "reports")
+BENCHMARKS = (
+    "startup",
+    "kernel",
+    "genetic",
+    "augmecon",
+    "linearisation",
+    "systems",
+    "portfolio",
+    "stages",
+    "reports",
+    "reading",
+)
 
 if __name__ == "__main__":
     if not SHARED.is_dir():

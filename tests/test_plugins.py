@@ -193,7 +193,7 @@ def test_hook_retrofront_solvers(tmp_path):
 
 
 def test_hook_retrofront_starter(tmp_path, cli):
-    cli("new", "here", "--plugin", plugin(tmp_path, "retrofront_starter", "return 'name = \"mine\"'"))
+    cli("new", "here", "--plugin", plugin(tmp_path, "retrofront_starter", "return {'study.toml': 'name = \"mine\"'}"))
     assert (tmp_path / "here/study.toml").read_text() == 'name = "mine"'
 
 

@@ -94,7 +94,9 @@ def test_an_owner_changes_an_axis_sets_a_budget_and_clicks_a_plan(visit, lamella
     page.wait_for_function(f"() => state.chosen === {result['plans'].index(within[3])}")
     assert shown_figures(page, 1) == figures(within[3])
     assert page.locator("#measures tbody td").all_inner_texts() == list(within[3]["choices"]["lamella"].values())
-    assert page.evaluate("document.querySelector('[aria-label=\"Heat month by month\"]').data[1].y") == pytest.approx(within[3]["details"]["monthly_heat"], abs=0.6)
+    assert page.evaluate("document.querySelector('[aria-label=\"Heat month by month\"]').data[1].y") == pytest.approx(
+        within[3]["details"]["monthly_heat"], abs=0.6
+    )
 
 
 def test_plans_are_chosen_by_keyboard_and_compared(visit, lamella_folder):

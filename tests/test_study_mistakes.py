@@ -42,6 +42,7 @@ def changed(path, value):
         ("buildings.0.spaces.1.id", "roof", ["duplicate id"]),
         ("buildings.0.spaces.5.carrier", "distrct", ["carrier", "'district'"]),
         ("buildings.0.thermal_mass", "hevy", ["thermal_mass", "'heavy'"]),
+        ("buildings.0.volume", 2.5, ["room height"]),
         ("buildings.0.spaces", 3, ["list of tables"]),
         ("buildings", None, ["buildings", "missing"]),
         ("objectives", ["space_heating", "investmnt"], ["objectives", "'investment'"]),

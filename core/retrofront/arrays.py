@@ -1,7 +1,7 @@
 """Array types, and compilation of loops over them."""
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -21,9 +21,29 @@ def compiled(function: _Function) -> _Function:
     # Fused multiply-add and plain min/max are allowed. Sums keep their order, so runs repeat exactly.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
     try:
-        return cast(_Function, numba.njit(cache=True, **options)(function))
+        dispatcher = numba.njit(cache=True, **options)(function)
     except RuntimeError:  # a read-only install and no writable home
         return cast(_Function, numba.njit(**options)(function))
+    if (cache := getattr(dispatcher, "_cache", None)) is not None:
+        cache.load_overload, cache.save_overload = (
+            _forgiving(cache, cache.load_overload),
+            _forgiving(cache, cache.save_overload),
+        )
+    return cast(_Function, dispatcher)
+
+
+def _forgiving(cache: Any, method: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba fails on a damaged or full cache, where compiling again is all that is needed."""
+
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception:
+            with suppress(Exception):
+                cache.flush()
+            return None
+
+    return call
 
 
 def one_thread() -> AbstractContextManager[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pluggy
 
@@ -73,8 +73,11 @@ def retrofront_solvers() -> Iterable[Solver] | None:
 
 
 @hookspec
-def retrofront_starter() -> str | None:
-    """Return the study that `retrofront new` writes. The last plugin to load decides."""
+def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, Any] | None:
+    """Return the files that `retrofront new` writes, by name: text, or for a workbook, rows by sheet.
+
+    `shape` holds those of length, depth, storeys, windows and orientation that were given. The last plugin decides.
+    """
 
 
 @hookspec

@@ -13,6 +13,7 @@ import typer
 import retrofront
 from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
+from retrofront.cli.starter import write_starter
 from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.registry import Registry
@@ -102,6 +103,9 @@ def run(
             except Interrupted as stop:
                 # A finished result is worth more than a partial one, so it is not overwritten.
                 result, folder = stop.result, folder / "partial" if (folder / "result.json").exists() else folder
+            except KeyboardInterrupt:
+                terminal.complain("Stopped before any plan was found. Finished buildings are cached.")
+                raise typer.Exit(130) from None
             progress("Writing the result", None)
             files = result.save(folder)
         terminal.warn(result.warnings)
@@ -239,13 +243,21 @@ def plugins(plugin: Plugins = None) -> None:
 
 
 @app.command()
-def new(folder: Annotated[Path, typer.Argument(metavar="DIR")], plugin: Plugins = None) -> None:
-    """Start a study that runs as it is."""
-    path = folder / "study.toml"
-    if path.exists():
-        raise mistake(path, "", "already exists, and was left as it is. Choose another folder.")
-    write_files(folder, {path.name: Registry(plugin or ()).gather("retrofront_starter", str)[-1][1].encode()})
-    terminal.say(f"Wrote {path}. Describe your building in it, then run:\n  retrofront run {terminal.quoted(path)}")
+def new(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    length: Annotated[float | None, typer.Option(metavar="M", help="Of the building.")] = None,
+    depth: Annotated[float | None, typer.Option(metavar="M")] = None,
+    storeys: Annotated[int | None, typer.Option(metavar="N")] = None,
+    windows: Annotated[float | None, typer.Option(metavar="SHARE", help="Of the facades, such as 0.2.")] = None,
+    orientation: Annotated[float | None, typer.Option(metavar="DEGREES", help="A long side's: 180 is south.")] = None,
+    workbook: Annotated[bool, typer.Option("--workbook", help="Put measures and building in tables.xlsx.")] = False,
+    plugin: Plugins = None,
+) -> None:
+    """Draft a study that runs as it is, with every assumed value marked."""
+    shape = {"length": length, "depth": depth, "storeys": storeys, "windows": windows, "orientation": orientation}
+    paths = write_starter(folder, Registry(plugin or ()), shape, workbook)
+    terminal.say(f"Wrote {' and '.join(map(str, paths))}. Replace the assumed values with your own, then:")
+    terminal.say(f"  retrofront check {terminal.quoted(paths[0])}\n  retrofront run {terminal.quoted(paths[0])}")
 
 
 def main() -> None:

@@ -1,18 +1,65 @@
 """Shows what was understood of a study."""
 
-import retrofront
+import collections
+import contextlib
+import math
+
 from retrofront.cli import terminal
+from retrofront.errors import DataError
+from retrofront.kit.details import Detail
+from retrofront.plans.appraisal import Appraisal
 from retrofront.plans.brief import Brief
+from retrofront.plans.choosing import read_choices
 from retrofront.plans.formulas import Formulas
 from retrofront.results.wording import number
 from retrofront.study.model import Study
 
+_SHOWN = 4  # buildings, beside their total
+
 
 def show_study(study: Study) -> None:
-    Brief.of(Formulas(study), study.objectives)
-    baseline = retrofront.evaluate(study)
+    formulas = Formulas(study)
+    brief = Brief.of(formulas, study.objectives)
+    figures = {f"{aim.name}, today": (aim.formula, study.unit(aim.name)) for aim in brief.aims}
+    for plugin, detail in study.registry.gather("retrofront_details", Detail):
+        with contextlib.suppress(DataError):
+            if detail.kind == "check":
+                figures[detail.label] = (
+                    formulas.trace(detail.value, plugin, f"the detail '{detail.name}'"),
+                    study.spelt(detail.unit),
+                )
+    appraisal = Appraisal.of(study, {name: formula for name, (formula, _) in figures.items()}, read_choices(study, {}))
     terminal.warn(study.warnings)
-    count = study.plan_count
-    terminal.say(f"{study.path}: no mistakes found. {len(study.options):,} options give {count:,} plans.\n")
-    rows = [[name, number(baseline[name], study.unit(name)), study.unit(name)] for name in study.objectives]
-    terminal.table(["Objective", "Baseline", "Unit"], rows, numeric=(1,))
+    terminal.say(
+        f"{study.path}: no mistakes found. {len(study.options):,} options give {_count(study.plan_count)} plans.\n"
+    )
+    shown: list[str | None] = [building.id for building in study.buildings[:_SHOWN]]
+    shown += [None] * (len(study.members) > 1)
+    areas: dict[str, collections.Counter[str | None]] = collections.defaultdict(collections.Counter)
+    for building in study.buildings:
+        for name, area in (
+            ("Heated floor", building["floor_area"]),
+            *((f"Area of type {s.type}", s.get("area")) for s in building.spaces),
+        ):
+            if area:
+                areas[name].update({building.id: area, None: area})
+    rows = [[name, "m²", *(number(own[each]) for each in shown)] for name, own in areas.items()]
+    for name, (_, unit) in figures.items():
+        values = (float(appraisal.values(name, each)[0]) for each in shown)
+        rows.append([name, unit.replace("share", ""), *(number(None if math.isnan(v) else v, unit) for v in values)])
+    header = ["", "Unit", *(each or f"All {len(study.buildings):,}" for each in shown)]
+    terminal.table(header, rows, numeric=range(2, len(header)))
+    for weather in {member.weather.digest: member.weather for member in study.members}.values():
+        sun = weather.total.sum() / 1000
+        terminal.say(
+            f"\nWeather: {weather.name}, latitude {weather.latitude:g}°, mean {weather.temperature.mean():.1f} °C, sun {sun:,.0f} kWh/m²."
+        )
+    unused = {option.id for option in study.options} - {
+        o.id for m in study.members for s in m.spaces for o in s.options
+    }
+    if unused:
+        terminal.say(f"No space takes these options: {', '.join(sorted(unused)[:20])}{', …' * (len(unused) > 20)}")
+
+
+def _count(plans: int) -> str:
+    return f"{plans:,}" if plans < 10**15 else f"about 10^{math.log10(plans):.0f}"

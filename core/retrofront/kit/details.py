@@ -14,10 +14,13 @@ class Detail:
       building as it stands after the work of that year.
     - "bars": `value(plan)` maps labels to figures, which are drawn beside the baseline's.
     - "line": `value(plan)` is a series over the years.
+    - "check": `value(plan)` is a figure, which may be a ratio, that `retrofront check` shows for the baseline.
     """
 
     name: str
     label: str
     unit: str
-    kind: Literal["stage", "bars", "line"] = field(validator=validators.in_(("stage", "bars", "line")))
+    kind: Literal["stage", "bars", "line", "check"] = field(
+        validator=validators.in_(("stage", "bars", "line", "check"))
+    )
     value: Callable[..., Any] = field(validator=validators.is_callable())

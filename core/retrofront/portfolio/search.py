@@ -194,7 +194,9 @@ class PortfolioSearch:
         values = values[kept]
         bounds = np.array([lowest[(lowest[:, 1:] <= each[1:]).all(axis=1), 0].min(initial=each[0]) for each in values])
         if tied:
-            proof = self._within_gap(values, bounds) if (values[:, 0] > bounds).any() else evolve(proof, claim="optimal")
+            proof = (
+                self._within_gap(values, bounds) if (values[:, 0] > bounds).any() else evolve(proof, claim="optimal")
+            )
         elif slack:
             proof = evolve(proof, claim="within_gap", gap=slack, gap_of=RANGES)
         self._found = Found(self._plans([selections[at] for at in best[kept]]), evolve(proof, thinned=slack), bounds)
@@ -221,7 +223,9 @@ class PortfolioSearch:
         if not np.isfinite(missed := values[:, 0] - bounds).all():
             return Proof("unproven", _METHOD)
         gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
-        return Proof("within_gap", _METHOD, gap, f"{self._brief.aims[0].name}, at the same level of the others", self._assumes())
+        return Proof(
+            "within_gap", _METHOD, gap, f"{self._brief.aims[0].name}, at the same level of the others", self._assumes()
+        )
 
     def _plans(self, selections: Sequence[Selection]) -> Plans:
         master = self._master

@@ -31,11 +31,21 @@ def cards(result: Result) -> list[dict[str, Any]]:
         {
             "index": at,
             "title": " and ".join([titles[0], *(title[0].lower() + title[1:] for title in titles[1:])]),
-            "work": [line.split("; ") for line in work(result.plans[at].choices, result.plans[at].years).split("\n")],
+            "work": list(_stages(result.plans[at])),
             "facts": list(_facts(result, result.plans[at])),
         }
         for at, titles in named_plans(result).items()
     ]
+
+
+def _stages(plan: Plan) -> Iterator[tuple[str, list[str]]]:
+    """A heading, which is empty without stages, and the work under it."""
+    for stage in plan.roadmap if any(plan.years.values()) else [{"work": plan.choices}]:
+        if stage["work"]:
+            yield (
+                f"Year {stage['year']}" if "year" in stage else "",
+                work({name: {} for name in plan.choices} | stage["work"]).split("; "),
+            )
 
 
 def _facts(result: Result, plan: Plan) -> Iterator[tuple[str, str]]:

@@ -13,9 +13,11 @@ def payload(result: Result) -> dict[str, Any]:
     names = [column.name for column in result.columns]
     options = {KEEP: 0}
 
-    def rounded(values: Values) -> list[float | None]:
+    def rounded(values: Values, digits: int = 11) -> list[float | None]:
         return (
-            [None if (value := values.get(name)) is None else float(f"{value:.6g}") for name in names] if values else []
+            [None if (value := values.get(name)) is None else float(f"{value:.{digits}g}") for name in names]
+            if values
+            else []
         )
 
     members, states = [], []
@@ -31,7 +33,7 @@ def payload(result: Result) -> dict[str, Any]:
             key = (*chosen.values(), *years.items(), *values.values())
             if distinct.setdefault(key, len(distinct)) == len(rows):
                 picks = [options.setdefault(option, len(options)) for option in chosen.values()]
-                rows.append([picks, [years.get(space) for space in spaces] if years else [], rounded(values)])
+                rows.append([picks, [years.get(space) for space in spaces] if years else [], rounded(values, 7)])
             own.append(distinct[key])
         members.append({"id": building, "spaces": spaces, "states": rows, "baseline": rounded(about["baseline"])})
         states.append(own)

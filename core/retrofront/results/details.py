@@ -25,7 +25,7 @@ def details_of(formulas: Formulas) -> Iterator[Shown]:
     """Those that the study has the data for."""
     study = formulas.study
     for plugin, detail in study.registry.gather("retrofront_details", Detail):
-        if detail.kind != "stage" or study.stages:
+        if detail.kind in ("bars", "line") or (detail.kind == "stage" and study.stages):
             with contextlib.suppress(DataError), blame(plugin, f"the detail '{detail.name}'"):
                 labels, figures = _figures(formulas, detail)
                 about = {

@@ -40,7 +40,7 @@ def named_plans(result: Result) -> dict[int, list[str]]:
         knee = (normalised(ranks(result, result.objectives)) ** 2).sum(axis=1).argmin()
         picks.insert(1, (int(knee), "Best balance"))
     if energy := by_role(result, "energy"):
-        picks.append((best(energy), "Deepest renovation"))
+        picks.append((best(energy), "Deepest cut in heat"))
     picks += [
         (best(c), title(c))
         for c in result.objectives

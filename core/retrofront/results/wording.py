@@ -60,10 +60,13 @@ def _work(choices: Mapping[str, Mapping[str, str]]) -> str:
         (b, space, option) for b, chosen in choices.items() for space, option in chosen.items() if option != KEEP
     ]
     if len(choices) > _FEW_BUILDINGS and changes:
-        counts = collections.Counter(space for _, space, _ in changes)
-        changed = len({building for building, _, _ in changes})
-        return f"work in {changed} of {len(choices)}: " + ", ".join(
-            f"{space} in {n}" for space, n in counts.most_common(12)
+        counts, first = (
+            collections.Counter(space for _, space, _ in changes),
+            {space: (b, option) for b, space, option in changes},
+        )
+        return "; ".join(
+            f"{s}: in {n} buildings" if n > 1 else f"{first[s][0]}/{s}: {first[s][1]}"
+            for s, n in counts.most_common(15)
         )
     spaces: dict[str, list[str]] = {}
     for building, space, option in changes:

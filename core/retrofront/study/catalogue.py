@@ -31,7 +31,7 @@ class Catalogue:
         self._allowed: dict[tuple[str, tuple[str, ...] | None], tuple[Option, ...]] = {}
         self.options: list[Option] = []
         taken: set[str] = set()
-        for row, here in fields.rows(raw, where):
+        for row, here in fields.rows(raw, where, keys.MOST_OPTIONS):
             if (kind := self._type(row, here)) is None:
                 continue
             before = len(fields.mistakes)

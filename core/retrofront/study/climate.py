@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from retrofront.errors import DataError, StudyError
-from retrofront.study.fields import Fields, Where, shown
+from retrofront.kit.keys import Key
+from retrofront.study.fields import Fields, Where, peek, shown
 from retrofront.weather.files import read_weather
-from retrofront.weather.monthly import CLIMATE_KEYS, monthly_weather
+from retrofront.weather.monthly import CLIMATE_KEYS, SITE_KEYS, monthly_weather
 from retrofront.weather.year import Weather
 
 
@@ -30,11 +31,18 @@ class Climates:
     def _load(self, raw: Any, where: Where) -> Weather | None:
         fields = self._fields
         try:
+            site = None
+            if isinstance(raw, Mapping) and peek(raw, "file") is not None:
+                before = len(fields.mistakes)
+                site = fields.read(raw, (*SITE_KEYS, Key("file", kind="text")), where)
+                if len(fields.mistakes) > before:
+                    return None
+                raw = site.pop("file")
             if isinstance(raw, Path | str):
                 path = raw if isinstance(raw, Path) else self._folder / raw.strip().replace("\\", "/")
                 if not path.exists():
                     raise DataError(f"there is no file '{path}'.")
-                return read_weather(path)
+                return read_weather(path, site)
             if not isinstance(raw, Mapping):
                 found = "is missing" if raw is None else f"cannot be {shown(raw)}"
                 raise DataError(f"{found}: give the path of a weather file, or a monthly climate.")

@@ -3,18 +3,23 @@
 from __future__ import annotations
 
 import fnmatch
+import functools
 import math
 import re
 from collections.abc import Iterable, Mapping
 from numbers import Real
+from pathlib import Path
 from typing import Any
 
 from attrs import evolve, frozen
 
 from retrofront.errors import Mistake, StudyError, suggestion
+from retrofront.files.numbers import Unreadable
 from retrofront.kit.keys import Key
+from retrofront.study.cells import Cell, table_rows
 
 LARGEST = 1e15
+_MOST_MISTAKES = 500
 # By unit: what the number may have been meant as, and the factor that corrects it.
 _SLIPS = {
     "m": (("millimetres", 1e-3), ("centimetres", 1e-2)),
@@ -43,6 +48,7 @@ class Invalid(Exception):
     """The cause of a mistake in one value."""
 
 
+@functools.lru_cache(maxsize=4096)
 def canonical(name: str) -> str:
     """A name without its letter case and stray spaces."""
     return re.sub(r"[\s_-]+", "_", name.strip().casefold())
@@ -62,7 +68,7 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
     names, pattern = list(names), pattern.strip()
     if pattern in names:
         return [pattern]
-    exact = re.compile(fnmatch.translate(pattern))
+    exact = re.compile(fnmatch.translate(pattern[:500]))
     loose = re.compile(exact.pattern, re.IGNORECASE)
     return [name for name in names if exact.match(name)] or [name for name in names if loose.match(name)]
 
@@ -70,12 +76,16 @@ def matching(pattern: str, names: Iterable[str]) -> list[str]:
 class Fields:
     """Reads tables of raw values. A value that is wrong is recorded, and read as None."""
 
-    def __init__(self) -> None:
+    def __init__(self, folder: Path = Path()) -> None:
+        self.folder, self.currency = folder, ""
+        self._tables: dict[tuple[str, str], list[tuple[Mapping[str, Any], Where]]] = {}
         self.mistakes: list[Mistake] = []
         self.carriers: list[str] = []
 
     def fail(self, where: Where, cause: str) -> None:
         self.mistakes.append(Mistake(where.file, where.place, cause))
+        if len(self.mistakes) >= _MOST_MISTAKES:
+            self.finish()
 
     def finish(self) -> None:
         if self.mistakes:
@@ -86,14 +96,30 @@ class Fields:
             self.fail(where, f"must be a table of keys and values, not {shown(raw)}.")
         return raw if isinstance(raw, Mapping) else {}
 
-    def rows(self, raw: Any, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
-        """The tables of a list, each with its place: its id if it has one, or else its number."""
+    def rows(self, raw: Any, where: Where, most: int = 20_000) -> list[tuple[Mapping[str, Any], Where]]:
+        """The tables of a list, or the rows of a file, each with its place."""
+        rows = self._file(raw, where) if isinstance(raw, str) else raw
+        if isinstance(rows, list) and len(rows) > most:
+            self.fail(where, f"has {len(rows):,} entries, and the limit is {most:,}.")
+            self.finish()
+        return rows if isinstance(raw, str) else self._listed(raw, where)
+
+    def _file(self, reference: str, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
+        key = (reference, where.place.rpartition(".")[2])
+        if key not in self._tables:
+            try:
+                self._tables[key] = [(row, Where(file, f"row {n}")) for row, file, n in table_rows(self.folder, *key)]
+            except StudyError as error:  # what follows from a table that is missing would only confuse
+                raise StudyError([*self.mistakes, *error.mistakes]) from error
+        return self._tables[key]
+
+    def _listed(self, raw: Any, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
         if raw is not None and not isinstance(raw, list):
             self.fail(where, f"must be a list of tables, not {shown(raw)}.")
         found = []
         for number, row in enumerate(raw if isinstance(raw, list) else (), 1):
             if isinstance(row, Mapping):
-                found.append((row, where.item(peek(row, "id") or f"#{number}")))
+                found.append((row, where.item(name if isinstance(name := peek(row, "id"), str) else f"#{number}")))
             else:
                 self.table(row, where.item(f"#{number}"))
         return found
@@ -105,7 +131,13 @@ class Fields:
         given = set()
         for spelt, value in self.table(raw, where).items():
             name = named(spelt, values)
-            if name is None:
+            if name is None and isinstance(value, Cell):
+                column = Where(value.source, f"column '{spelt[:60]}'")
+                hint = suggestion(spelt, values)
+                self.fail(
+                    column, f"is not a key of this kind of row.{hint} A column whose header starts with # is left out."
+                )
+            elif name is None:
                 self.fail(where.at(spelt[:60]), f"unknown key.{suggestion(spelt, values)}")
             elif name in given:
                 self.fail(where.at(spelt), "is given twice.")
@@ -120,8 +152,11 @@ class Fields:
 
     def value(self, raw: Any, key: Key, where: Where) -> Any:
         try:
+            if isinstance(raw, Cell):
+                where = Where(raw.source, f"cell {raw.name} ({key.name})")
+                raw = raw.raw(key, self.currency)
             return self.read(raw, key.keys, where) if key.kind == "table" else self._convert(raw, key)
-        except Invalid as error:
+        except (Invalid, Unreadable) as error:
             self.fail(where, str(error))
             return None
 
@@ -159,6 +194,8 @@ def peek(raw: Mapping[str, Any], name: str) -> Any:
 def shown(raw: Any) -> str:
     if isinstance(raw, Mapping | list):
         return "a table" if isinstance(raw, Mapping) else "a list"
+    if isinstance(raw, int) and abs(raw) > LARGEST:
+        return "a huge number"
     return f"'{raw[:60]}'" if isinstance(raw, str) else str(raw).lower()[:60]
 
 

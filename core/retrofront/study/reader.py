@@ -1,5 +1,6 @@
 """From a TOML file to a Study."""
 
+import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -20,15 +21,22 @@ from retrofront.study.stock import Stock
 from retrofront.study.variants import read_scenarios
 
 _SECTIONS = (
-    *("weather", "objectives", "grid", "limits", "economics", "carriers", "options", "buildings"),
+    *("weather", "objectives", "grid", "limits", "economics", "carriers", "options", "buildings", "spaces"),
     *("templates", "plants", "rules", "building_limits", "stages", "scenarios", "solver", "linearisation", "search"),
 )
+
+_TOML_HINTS = {
+    "[“”‘’]": "\nUse straight quotation marks.",
+    r"=\s*-?\d+(,| )\d": "\nWrite numbers with a decimal point and no spaces, as 1200.5 or 1_200.5.",
+    r'"[^"]*\\': "\nWrite paths with / in place of a backslash.",
+}
 
 
 def read_study(path: Path, registry: Registry, weather: Path | None = None) -> Study:
     """Read and check a study. `weather` replaces the study's own."""
-    fields, where = Fields(), Where(str(path))
+    fields, where = Fields(path.parent), Where(str(path))
     top = fields.read(_parse(path), keys.STUDY, where, _SECTIONS)
+    fields.currency = top["currency"] or ""
     economics = fields.read(
         top["economics"], [*keys.ECONOMICS, *registry.keys["economics"].values()], where.at("economics")
     )
@@ -92,7 +100,24 @@ def _limits(
 
 
 def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, keys.MOST_MB).replace("\u00a0", " ")
+    too_deep = mistake(path, "", f"is nested deeper than the limit of {keys.MOST_NESTING} levels.")
     try:
-        return tomli.loads(read_text(path, 50))
-    except (ValueError, RecursionError) as error:
-        raise mistake(path, "", f"is not valid TOML: {error}.") from error
+        data = tomli.loads(text)
+    except RecursionError as error:
+        raise too_deep from error
+    except ValueError as error:
+        line = text.split("\n")[getattr(error, "lineno", 1) - 1].strip()
+        hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, line[:2000])), "")
+        raise mistake(path, "", f"is not valid TOML: {error}. The line is: {line[:100]}{hint}") from error
+    level: list[Any] = [data]
+    for _ in range(keys.MOST_NESTING):
+        level = [
+            each
+            for parent in level
+            for each in (parent.values() if isinstance(parent, dict) else parent)
+            if isinstance(each, dict | list)
+        ]
+    if level:
+        raise too_deep
+    return data

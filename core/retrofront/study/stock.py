@@ -34,7 +34,10 @@ class Stock:
         self.default_weather: Weather | None = None
         self._taken: set[str] = set()
         self.limits: dict[str, tuple[Any, Where]] = {}
-        rows = fields.rows(top["buildings"], where.at("buildings"))
+        rows = fields.rows(top["buildings"], where.at("buildings"), keys.MOST_BUILDINGS)
+        self._ids = {str(peek(row, "id")).strip(): None for row, _ in rows}
+        self._by_building: dict[int, dict[str | None, list[Row]]] = {}
+        self._check_size(rows)
         if not top["buildings"]:
             fields.fail(where.at("buildings"), "is missing: describe at least one, under [[buildings]].")
         buildings = {building.id: building for building in (self._building(*row) for row in rows)}
@@ -47,14 +50,55 @@ class Stock:
         declared = [*keys.BUILDING, *self._registry.keys["building"].values()]
         values = fields.read(_overlaid(template, row), declared, where, ["spaces", "template", "weather", "limits"])
         check_id(fields, values["id"], self._taken, where)
-        inherited = fields.rows(peek(template, "spaces"), template_at.at("spaces"))
-        spaces = _spaces_overlaid(inherited, fields.rows(peek(row, "spaces"), where.at("spaces")))
+        inherited = self._spaces(peek(template, "spaces"), template_at, values["id"])
+        own = [
+            *self._spaces(self._top["spaces"], self._where, values["id"]),
+            *self._spaces(peek(row, "spaces"), where, values["id"]),
+        ]
+        spaces = _spaces_overlaid(inherited, own)
         self.limits[values["id"]] = values.pop("limits"), where.at("limits")
         del values["spaces"], values["template"]
         weather = self._weather(values.pop("weather"), where)
         return Building(
             values["id"] or where.place, values, self._catalogue.spaces(spaces, where.at("spaces")), weather
         )
+
+    def _check_size(self, rows: list[Row]) -> None:
+        """Templates and shared tables multiply, so a small file can ask for a great many spaces."""
+        count = 0
+        for row, where in rows:
+            sources = (self._template(peek(row, "template"), where), (self._top, self._where), (row, where))
+            count += sum(
+                len(self._spaces(peek(each, "spaces"), place, str(peek(row, "id")).strip())) for each, place in sources
+            )
+            if count > keys.MOST_SPACES_IN_ALL:
+                self._fields.fail(
+                    self._where.at("buildings"), f"have more spaces than the limit of {keys.MOST_SPACES_IN_ALL:,}."
+                )
+                self._fields.finish()
+
+    def _spaces(self, raw: Any, where: Where, building: str | None) -> list[Row]:
+        """Those with no key `building`, and those where it names this one."""
+        if raw is None:
+            return []
+        if id(raw) not in self._by_building:
+            groups = self._by_building[id(raw)] = {}
+            for row, place in self._fields.rows(raw, where.at("spaces"), keys.MOST_SPACES_IN_ALL):
+                spelt = peek(row, "building")
+                owner = None if spelt is None else named(str(spelt), self._ids)
+                if spelt is not None and owner is None:
+                    self._fields.fail(place, f"there is no building {shown(spelt)}.{suggestion(str(spelt), self._ids)}")
+                else:
+                    groups.setdefault(owner, []).append(
+                        ({k: v for k, v in row.items() if canonical(k) != "building"}, place)
+                    )
+            if len(groups) > 1 and None in groups:
+                self._fields.fail(groups[None][0][1], "names no building, as the other rows do. Fill in every row.")
+        groups = self._by_building[id(raw)]
+        if len(rows := groups.get(None) or groups.get(building, [])) > keys.MOST_SPACES:
+            self._fields.fail(where.at("spaces"), f"has {len(rows):,} spaces, and the limit is {keys.MOST_SPACES:,}.")
+            self._fields.finish()
+        return rows
 
     def _template(self, name: Any, where: Where) -> Row:
         if name is None:

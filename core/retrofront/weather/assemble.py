@@ -54,6 +54,9 @@ def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
     for name, values in rows.columns.items():
         column, values = COLUMNS[name], values[kept]
         valid = (values >= column.low) & (values <= column.high)
+        # 999 W/m² is a code in some files, and a clear noon in others, but never for three rows running.
+        coded = np.convolve((values >= 999) & (values < 1000), np.ones(3), "same") > 2.5
+        valid &= np.convolve(coded, np.ones(3), "same")[: len(valid)] == 0
         counts = np.bincount(hours[valid], minlength=HOURS)
         sums = np.bincount(hours[valid], np.maximum(values[valid], column.floor), minlength=HOURS)
         missing = counts == 0
@@ -81,6 +84,8 @@ def _hours_of_year(path: Path, rows: Rows, kept: Flags) -> Ints:
     wrong = (month < 1) | (month > 12) | (day < 1) | (day > days) | (hour < 0) | (hour > 23)
     if wrong.any():
         raise mistake(path, f"line {line[wrong][0]}", "the month, day and hour are not a valid date.")
+    if len(line) < 3:
+        raise mistake(path, "", "has next to no rows. The file seems to be cut off: fetch it again.")
     hours: Ints = (_FIRST_DAY[month - 1] + day - 1) * 24 + hour
     steps = np.diff(hours) % HOURS
     if steps.sum() >= HOURS:

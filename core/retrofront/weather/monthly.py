@@ -7,7 +7,7 @@ import numpy as np
 from retrofront.arrays import Floats
 from retrofront.errors import DataError
 from retrofront.kit.keys import Key
-from retrofront.weather.sun import HOURS, sun_path
+from retrofront.weather.sun import HOURS, split_radiation, sun_path
 from retrofront.weather.year import DAYS_IN_MONTH, MONTH_OF_HOUR, Weather
 
 SITE_KEYS = (
@@ -45,15 +45,12 @@ def monthly_weather(
     radiation: Sequence[float],
 ) -> Weather:
     """A year with exactly these monthly means (°C) and sums (kWh/m²)."""
-    from pvlib import irradiance
-
     sun = sun_path(latitude, longitude, utc_offset)
     above = sun.outside * np.maximum(np.cos(np.radians(sun.zenith)), 0.0)
     total = _radiation(above, np.asarray(radiation, float) * 1000)
-    split = irradiance.erbs(total, sun.zenith, np.arange(HOURS) // 24 + 1)
     solar_hour = np.arange(HOURS) + 0.5 + longitude / 15 - utc_offset
     air = _temperature(np.asarray(temperature, float), total, solar_hour)
-    direct, diffuse = np.asarray(split["dni"]), np.asarray(split["dhi"])
+    direct, diffuse = split_radiation(total, sun)
     return Weather("monthly climate", latitude, longitude, utc_offset, air, direct, diffuse, total)
 
 

@@ -29,3 +29,11 @@ def sun_path(latitude: float, longitude: float, utc_offset: float) -> Sun:
     position = solarposition.get_solarposition(times, latitude, longitude)
     outside = irradiance.get_extra_radiation(hours // 24 + 1)
     return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy(), np.asarray(outside))
+
+
+def split_radiation(total: Floats, sun: Sun) -> tuple[Floats, Floats]:
+    """Direct normal and diffuse horizontal radiation from the global, by the model of Erbs."""
+    from pvlib import irradiance
+
+    split = irradiance.erbs(total, sun.zenith, np.arange(HOURS) // 24 + 1)
+    return np.asarray(split["dni"]), np.asarray(split["dhi"])

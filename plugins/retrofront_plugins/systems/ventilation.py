@@ -1,6 +1,8 @@
 """Ventilation, and the air that leaks in beside it."""
 
-from retrofront import Building, ComponentType, Key, Part, Quantities, Section, hookimpl
+from collections.abc import Iterator
+
+from retrofront import Building, ComponentType, Key, Part, Quantities, Section, Study, hookimpl
 from retrofront_plugins.systems.carriers import ELECTRICITY_KEY, electricity_use
 
 _KEYS = (
@@ -43,3 +45,13 @@ def _airflow_loss(building: Building) -> float:
 def _system(part: Part) -> Quantities:
     loss = _airflow_loss(part.building) * part["q"]
     return {"h_ventilation": loss, **electricity_use("building_electricity", part["electricity"])}
+
+
+@hookimpl
+def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
+    for building in study.buildings:
+        if not 1.5 <= (height := building["volume"] / building["floor_area"]) <= 30:
+            yield (
+                f"buildings[{building.id}].volume",
+                f"over `floor_area` is a room height of {height:.3g} m. Check both.",
+            )

@@ -1,0 +1,165 @@
+"""The one place where a CSV file or a workbook's sheet becomes rows of cells."""
+
+import csv
+import io
+import itertools
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from attrs import frozen
+
+from retrofront.errors import StudyError, mistake, suggestion
+from retrofront.files.numbers import decimal_mark
+from retrofront.files.text import read_bytes, read_text
+
+MOST_MB = 30
+MOST_UNPACKED_MB = 60
+MOST_ROWS = 600_000
+MOST_CELLS = 5_000_000
+_HEADER_WITHIN = 50  # rows
+IsHeader = Callable[[Sequence[str]], bool]
+
+
+class Stored(str):
+    """A number that a workbook holds as one. It is in `number`, and `percent` says if it is shown as per cent."""
+
+    number: float
+    percent: bool
+
+
+@frozen(eq=False)
+class Table:
+    """`rows` have their numbers in the file, and are not empty. `above` holds the rows before the header."""
+
+    source: str
+    header: list[str]
+    rows: list[tuple[int, list[str]]]
+    above: list[list[str]]
+    mark: str
+
+
+def column_name(index: int) -> str:
+    return (column_name(index // 26 - 1) if index >= 26 else "") + chr(65 + index % 26)
+
+
+def read_table(path: Path, is_header: IsHeader, needs: str, sheet: str = "", prefer: str = "") -> Table:
+    """The table under the first row that `is_header`. Without a `sheet`, one named `prefer` comes first."""
+    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
+        raise mistake(path, "", "cannot be read in this format. Save it as .xlsx or .csv.")
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        return _from_workbook(path, is_header, needs, sheet, prefer)
+    return text_table(path, read_text(path, MOST_MB), is_header, needs)
+
+
+def text_table(path: Path, text: str, is_header: IsHeader, needs: str) -> Table:
+    if text.count("\n") > MOST_ROWS or max(map(text.count, ",;\t")) > MOST_CELLS:
+        raise _too_large(str(path))
+
+    def rows(delimiter: str) -> Iterator[tuple[int, list[str]]]:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t")
+        return ((reader.line_num, row) for row in reader)
+
+    try:
+        for delimiter in ";\t,|":
+            if any(is_header(_clean(row)) for _, row in itertools.islice(rows(delimiter), _HEADER_WITHIN)):
+                found = _table(str(path), rows(delimiter), is_header, delimiter)
+                assert found is not None
+                _check_whole(found, text, delimiter)
+                return found
+    except csv.Error as error:
+        raise mistake(path, "", f"is not a valid table: {error}. Look for a stray quotation mark.") from error
+    raise mistake(path, "", f"has no header row in its first {_HEADER_WITHIN} lines. It needs {needs}.")
+
+
+def _check_whole(table: Table, text: str, delimiter: str) -> None:
+    """A quotation mark that is never closed swallows the rows after it."""
+    for number, row in table.rows[-1:]:
+        if text.count('"') % 2 and any("\n" in cell and delimiter in cell for cell in row):
+            raise mistake(table.source, f"before line {number}", "a quotation mark is never closed.")
+
+
+def _clean(row: Sequence[str]) -> list[str]:
+    return [cell if isinstance(cell, Stored) else cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]
+
+
+def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHeader, delimiter: str) -> Table | None:
+    above = []
+    for _, row in itertools.islice(rows, _HEADER_WITHIN):
+        if is_header(header := _clean(row)):
+            body = [(number, cells) for number, each in rows if any(cells := _clean(each)) and cells != header]
+            mark = decimal_mark((c for _, cells in body for c in cells if not isinstance(c, Stored)), delimiter)
+            return Table(source, header, body, above, mark)
+        above.append(_clean(row))
+    return None
+
+
+def _too_large(source: str) -> StudyError:
+    return mistake(source, "", f"is over the limit of {MOST_ROWS:,} rows or {MOST_CELLS:,} cells.")
+
+
+def _from_workbook(path: Path, is_header: IsHeader, needs: str, sheet: str, prefer: str) -> Table:
+    import openpyxl
+
+    data = read_bytes(path, MOST_MB)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_MB * 10**6:
+                raise mistake(path, "", f"unpacks to more than the limit of {MOST_UNPACKED_MB} MB.")
+            warnings.simplefilter("ignore")  # about features of the workbook that are not read
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
+            )
+            names = [each.title for each in values.worksheets]
+            named = [name for name in names if name.strip().casefold() == (sheet or prefer).strip().casefold()]
+            if sheet and not named:
+                raise mistake(path, "", f"has no sheet '{sheet}'.{suggestion(sheet, names)}")
+            tables = [
+                table
+                for name in named or names
+                if (
+                    table := _table(
+                        source := f"{path}, sheet '{name}'",
+                        _sheet_rows(source, values[name], formulas[name]),
+                        is_header,
+                        ";",
+                    )
+                )
+            ]
+    except StudyError:
+        raise
+    except Exception as error:  # a damaged workbook fails in any of openpyxl's layers
+        raise mistake(
+            path, "", f"is not a readable workbook ({type(error).__name__}). Save it again as .xlsx."
+        ) from error
+    if len(tables) > 1:
+        raise mistake(path, "", f"has several sheets with such a table. Name one, as in '{path.name}#{names[0]}'.")
+    if not tables:
+        raise mistake(path, "", f"has no sheet with a header row in its first {_HEADER_WITHIN} rows. It needs {needs}.")
+    return tables[0]
+
+
+def _sheet_rows(source: str, values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+    cells = 0
+    for each in (values, formulas):
+        each.reset_dimensions()  # many programs state them wrongly
+    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=False), 1):
+        if (cells := cells + len(row)) > MOST_CELLS or (row and number > MOST_ROWS):
+            raise _too_large(source)
+        for cell, original in zip(row, written, strict=False):
+            if cell.value is None and original.data_type == "f" and cell.data_type not in ("s", "str"):
+                cause = "has a formula with no stored result. Open the workbook in a spreadsheet, and save it."
+                raise mistake(source, f"cell {original.coordinate}", cause)
+        yield number, [_cell_text(cell) for cell in row]
+
+
+def _cell_text(cell: Any) -> str:
+    if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
+        return "" if cell.value is None else unicodedata.normalize("NFC", str(cell.value))
+    stored = Stored(repr(cell.value).removesuffix(".0"))
+    stored.number, stored.percent = cell.value, "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
+    return stored
