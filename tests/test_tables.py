@@ -13,7 +13,10 @@ OPTIONS = [
     {"id": "tak-å", "type": "roof", "thickness": 0.2, "conductivity": 0.037, "cost": 1250.5, "lifetime": 40},
     {"id": "ftx", "type": "ventilation", "q": 0.2, "cost": 1_543_725, "lifetime": 20},
 ]
-CLEAN = "id,type,thickness,conductivity,q,cost,lifetime\ntak-å,roof,0.2,0.037,,1250.5,40\nftx,ventilation,,,0.2,1543725,20\n"
+CLEAN = (
+    "id,type,thickness,conductivity,q,cost,lifetime\n"
+    "tak-å,roof,0.2,0.037,,1250.5,40\nftx,ventilation,,,0.2,1543725,20\n"
+)
 SWEDISH = CLEAN.replace(",", ";").replace(".", ",")
 
 
@@ -41,6 +44,7 @@ FORMS = {
     "units in headers": CLEAN.replace("ness,", "ness (mm),")
     .replace("roof,0.2", "roof,200")
     .replace("cost", "cost [SEK/m²]"),
+    "units in a row": CLEAN.replace("lifetime\n", "lifetime\n,,cm,W/mK,,SEK,years\n").replace("roof,0.2", "roof,20"),
     "per cent and currency": SWEDISH.replace(";0,2;1543725", ";20 %;1543725 kr"),
     "title and empty rows": "Prices 2026, all in SEK\n\n" + CLEAN.replace("\nftx", "\n,,,,,,\n\nftx") + ",,\n",
     "remarks": CLEAN.replace("lifetime", "lifetime,Notes").replace("40\n", '40,"two\nlines"\n'),
@@ -65,6 +69,7 @@ def test_a_table_gives_the_same_study(tmp_path, form):
         (CLEAN.replace("lifetime", "lifetme"), "column 'lifetme'.*'lifetime'"),
         (CLEAN.replace(",q,", ",Cost,"), "two columns"),
         (CLEAN.replace("tak", '"tak'), "quotation mark"),
+        (CLEAN.encode().replace(b"ftx", b"ft\xff"), "line 3.*encoding"),
         (CLEAN.replace("id,", "name,"), "no header row"),
     ],
 )
@@ -106,7 +111,7 @@ def test_a_study_is_as_tolerant(tmp_path, code):
     text = studies.write(tmp_path, studies.small() | {"options": OPTIONS}).read_text(encoding="utf-8")
     text = (
         text.replace("[economics]", "[Economics]")
-        .replace('"roof"\nt', '"Roof"\nT')
+        .replace('"roof"\nth', '"Roof"\nTh')
         .replace("floor_area", '"Floor area"')
     )
     (tmp_path / "odd.toml").write_bytes(text.replace("\n", "\r\n").encode(code))

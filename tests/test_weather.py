@@ -129,6 +129,7 @@ def test_a_broken_file_is_refused(tmp_path, year, change, words):
         ("time", lambda t: f"{t:%m/%d/%Y %H:%M}"),
         ("time", lambda t: f"{t + datetime.timedelta(hours=1):%d.%m.%Y %H:%M:%S}"),
         ("time", lambda t: f"{t - datetime.timedelta(hours=1):%Y-%m-%dT%H:%MZ}"),
+        ("time", lambda t: f"{(t - datetime.datetime(1899, 12, 30)).total_seconds() / 86400:.6f}"),
         ("month;day;hour", lambda t: f"{t.month};{t.day};{t.hour + 1}"),
         ("", lambda t: ""),
     ],

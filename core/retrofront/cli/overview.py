@@ -50,10 +50,8 @@ def show_study(study: Study) -> None:
     header = ["", "Unit", *(each or f"All {len(study.buildings):,}" for each in shown)]
     terminal.table(header, rows, numeric=range(2, len(header)))
     for weather in {member.weather.digest: member.weather for member in study.members}.values():
-        sun = weather.total.sum() / 1000
-        terminal.say(
-            f"\nWeather: {weather.name}, latitude {weather.latitude:g}°, mean {weather.temperature.mean():.1f} °C, sun {sun:,.0f} kWh/m²."
-        )
+        means = f"mean {weather.temperature.mean():.1f} °C, sun {weather.total.sum() / 1000:,.0f} kWh/m²"
+        terminal.say(f"\nWeather: {weather.name}, latitude {weather.latitude:g}°, {means}.")
     unused = {option.id for option in study.options} - {
         o.id for m in study.members for s in m.spaces for o in s.options
     }

@@ -88,14 +88,24 @@ def _clean(row: Sequence[str]) -> list[str]:
 
 
 def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHeader, delimiter: str) -> Table | None:
-    above = []
+    above: list[list[str]] = []
     for _, row in itertools.islice(rows, _HEADER_WITHIN):
         if is_header(header := _clean(row)):
             body = [(number, cells) for number, each in rows if any(cells := _clean(each)) and cells != header]
+            if body and _is_units(body[0][1]):
+                header = [
+                    f"{a} ({b.strip('()[]')})" if b and "(" not in a else a
+                    for a, b in itertools.zip_longest(header, body.pop(0)[1], fillvalue="")
+                ]
             mark = decimal_mark((c for _, cells in body for c in cells if not isinstance(c, Stored)), delimiter)
             return Table(source, header, body, above, mark)
         above.append(_clean(row))
     return None
+
+
+def _is_units(row: Sequence[str]) -> bool:
+    """A row under the header with no name first, and no number."""
+    return row[0] in ("", "-") and not any(re.match(r"[-+]?\d+([.,]\d|$)", cell) for cell in row)
 
 
 def _too_large(source: str) -> StudyError:

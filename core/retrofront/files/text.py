@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -20,13 +21,16 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
     return data
 
 
-def read_text(path: Path, limit_mb: int) -> str:
+def read_text(path: Path, limit_mb: int, names_matter: bool = True) -> str:
     """Read UTF-8, UTF-16, UTF-32 or Windows-1252, and end every line with a line feed."""
     data = read_bytes(path, limit_mb)
     try:
         text = _decode(data)
-    except UnicodeError as error:
-        raise mistake(path, "", "is not text in a known encoding. Save it as UTF-8.") from error
+    except UnicodeDecodeError as error:
+        if names_matter:
+            line = data.count(b"\n", 0, error.start) + 1
+            raise mistake(path, f"line {line}", "has a character in an unknown encoding. Save it as UTF-8.") from error
+        text = data.decode("latin-1")
     text = text.rstrip("\x00\x1a").lstrip("\ufeff")
     if "\x00" in text:
         raise mistake(path, "", "is not a text file.")
@@ -45,6 +49,9 @@ def _decode(data: bytes) -> str:
     try:
         return data.decode("utf-8")
     except UnicodeError:
+        # Windows-1252 almost never forms UTF-8's pairs by chance, so then this is UTF-8 with a stray byte.
+        if re.search(rb"\xc3[\x80-\xbf]", data):
+            raise
         return data.decode("cp1252")
 
 

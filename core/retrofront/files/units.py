@@ -1,6 +1,7 @@
 """Units as they are written in a table's header, or after a number."""
 
 import re
+import unicodedata
 
 from retrofront.files.numbers import Unreadable
 
@@ -31,7 +32,9 @@ _CURRENCIES = {
 
 def split_header(header: str) -> tuple[str, str]:
     """ "Thickness (mm)" as its name and its unit."""
-    found = re.fullmatch(r"([^(\[,]+)(?:\((.*)\)|\[(.*)\]|,(.*))", header.strip(), re.DOTALL)
+    found = re.fullmatch(
+        r"([^(\[,]+)(?:\((.*)\)|\[(.*)\]|,(.*))", unicodedata.normalize("NFKC", header).strip(), re.DOTALL
+    )
     return (found[1].strip(), (found[2] or found[3] or found[4] or "").strip()) if found else (header.strip(), "")
 
 

@@ -16,7 +16,7 @@ def read_weather(path: Path, site: Mapping[str, float] | None = None) -> Weather
     """`site` gives the latitude, longitude and UTC offset of a plain table that does not state them."""
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         return hourly.read_hourly(path, read_table(path, hourly.is_header, hourly.NEEDS), site or {})
-    text = read_text(path, MOST_MB)
+    text = read_text(path, MOST_MB, names_matter=False)
     start = text.lstrip()[:2000].casefold()
     if re.search(r"<(!doctype|html|head|body|\?xml)", start):
         raise mistake(

@@ -42,6 +42,7 @@ _FORMATS = (
     "%m/%d/%Y %H:%M",
     "%Y-%m-%d %H:%M",
     "%d-%m-%Y %H:%M",
+    "%d %b %Y %H:%M",
     "%m/%d/%Y %I:%M %p",
 )
 
@@ -55,17 +56,9 @@ def read_hourly(path: Path, table: Table, given: Mapping[str, float]) -> Weather
     at = {name: index for index, name in enumerate(meanings) if name}
     if len(at) < sum(map(bool, meanings)):
         raise mistake(table.source, "header", "has two columns for the same thing.")
-    # PVGIS ends with a legend, whose lines have no digit first.
-    rows = [
-        (n, cells + [""] * (len(meanings) - len(cells)))
-        for n, cells in table.rows
-        if sum(map(bool, cells)) > 1 or cells[0][:1].isdigit()
-    ]
-    rows = [
-        (n, cells)
-        for n, cells in rows
-        if any(cell[:1].isdigit() or cell[1:2].isdigit() for cell in cells if ": " not in cell)
-    ]
+    # PVGIS ends with a legend. A row of data starts with a number or a date.
+    data = ((n, cells) for n, cells in table.rows if not re.match(r"[A-Za-z][\w()]*: |PVGIS|#", cells[0]))
+    rows = [(n, cells + [""] * (len(meanings) - len(cells))) for n, cells in data]
     if long := next((n for n, cells in rows if any(cells[len(meanings) :])), None):
         raise mistake(
             table.source, f"line {long}", "has more cells than the header. With decimal commas, use semicolons."
@@ -161,6 +154,8 @@ def _times(table: Table, texts: list[str]) -> list[datetime]:
     """A year has days above 12, so only one order of day and month fits all rows."""
 
     def parse(text: str, form: str) -> datetime:
+        if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # a spreadsheet's count of days
+            return datetime(1899, 12, 30) + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
         text, late = re.subn(r"(?<=[ T])24(?=:00)", "00", text)
         found = datetime.strptime(re.sub(r"(:\d\d):\d\d", r"\1", text), form) if form else datetime.fromisoformat(text)
         if not 1 < found.year < 9999:

@@ -32,7 +32,7 @@ def weather_of(path: Path, rows: Rows, site: Site) -> Weather:
         raise mistake(
             path,
             "",
-            f"latitude {site.latitude:g}, longitude {site.longitude:g} and UTC{site.utc_offset:+g} are not a place and its time.",
+            f"there is no such place: {site.latitude:g}° N, {site.longitude:g}° E, UTC{site.utc_offset:+g}.",
         )
     year, warnings = assemble(path, rows)
     hours = round(site.utc_offset - site.clock)
