@@ -5,9 +5,9 @@ import shlex
 import shutil
 
 import openpyxl
-from support.shared import ROOT, shared
 
 import retrofront
+from support.shared import ROOT, shared
 
 
 def test_the_guide_leads_from_a_spreadsheet_and_a_weather_file_to_a_report(cli, tmp_path):

@@ -68,7 +68,7 @@ def assert_bounds_hold(study, result, ranks, worst):
 @pytest.mark.parametrize("plant", [False, True])
 @pytest.mark.parametrize(
     ("seed", "names"),
-    enumerate([["space_heating", "investment"], ["lcc", "ghg"], ["ghg", "npv", "investment"]]),
+    list(enumerate([["space_heating", "investment"], ["lcc", "ghg"], ["ghg", "npv", "investment"]])),
     ids=str,
 )
 def test_a_portfolio_with_rules_and_limits_equals_enumeration(tmp_path, seed, names, plant):
@@ -90,13 +90,15 @@ def test_a_plant_sized_on_its_peak_equals_enumeration(tmp_path, seed, monkeypatc
 @pytest.mark.parametrize("plant", [False, True])
 @pytest.mark.parametrize(
     ("seed", "names"),
-    enumerate(
-        [
-            ["space_heating", "investment"],
-            ["npv", "ghg", "investment"],
-            ["savings_per_investment", "ghg"],
-            ["ghg", "roi"],
-        ]
+    list(
+        enumerate(
+            [
+                ["space_heating", "investment"],
+                ["npv", "ghg", "investment"],
+                ["savings_per_investment", "ghg"],
+                ["ghg", "roi"],
+            ]
+        )
     ),
     ids=str,
 )

@@ -49,14 +49,16 @@ def within_budgets(everything, data):
 @pytest.mark.parametrize("pruned", [False, True])
 @pytest.mark.parametrize(
     ("seed", "names"),
-    enumerate(
-        [
-            ["lcc", "ghg"],
-            ["space_heating", "investment"],
-            ["npv", "ghg", "investment"],
-            ["worst:lcc", "ghg"],
-            ["ghg", "worst:npv"],
-        ]
+    list(
+        enumerate(
+            [
+                ["lcc", "ghg"],
+                ["space_heating", "investment"],
+                ["npv", "ghg", "investment"],
+                ["worst:lcc", "ghg"],
+                ["ghg", "worst:npv"],
+            ]
+        )
     ),
     ids=str,
 )

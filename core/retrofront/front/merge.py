@@ -152,7 +152,7 @@ def _sieve(
     from retrofront.front.sieve import sieve
 
     allowed = criteria.spans * (_NOISE + slack * criteria.soft)
-    budget = effort * max(len(order), 20 * most)
+    budget = effort * min(max(len(order), 20 * most), 1_500_000)
     return sieve(
         rows, table, order, np.ascontiguousarray(labels), criteria.starts, criteria.scales, allowed, most, budget
     )

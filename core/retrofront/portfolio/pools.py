@@ -67,7 +67,8 @@ def _task(unit: Unit) -> tuple[Task, Figures]:
         sum((part * weight for part, weight in zip(unit.parts, row.tolist(), strict=True)), Linear())
         for row in unit.keys
     ]
-    aims = tuple(Aim("", Formula((Linear(key.terms),)), 1) for key in keys)
+    distinct = dict.fromkeys(tuple(key.terms.items()) for key in keys)  # a limit often repeats an objective
+    aims = tuple(Aim("", Formula((Linear(dict(terms)),)), 1) for terms in distinct)
     own = conditions_of(Formulas(study, unit.quantities)) if unit.conditions else ()
     brief = Brief(aims, tuple(each for each in own if str(each) in unit.conditions), study.rules)
     return Task.of(problem, brief), problem.figures(unit.parts, study.buildings, constants=False)

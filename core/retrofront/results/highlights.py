@@ -25,7 +25,7 @@ def by_role(result: Result, role: str) -> Column | None:
 
 
 def named_plans(result: Result) -> dict[int, list[str]]:
-    """The plans to show first, each with its titles. Ties go to the smaller outlay."""
+    """The plans to show first, each with its titles. Ties go to the smaller outlay, and doing nothing is not named."""
     outlay = by_role(result, "outlay")
     spent = ranks(result, [outlay])[:, 0] if outlay else np.zeros(len(result.plans))
 
@@ -47,6 +47,6 @@ def named_plans(result: Result) -> dict[int, list[str]]:
         if c.role not in ("lifetime_cost", "carbon", "energy", "outlay", "worth")
     ]
     named: dict[int, list[str]] = {}
-    for at, text in picks or [(0, "Best plan")]:
+    for at, text in [pick for pick in picks if spent[pick[0]] or not spent.any()] or [(0, "Best plan")]:
         named.setdefault(at, []).append(text)
     return named

@@ -32,7 +32,7 @@ _WORST_GAP = 0.02
 _AFFORDABLE_PLANS = (100_000, 2_000_000)
 _PARTIAL_PLANS = (12_000, 60_000)
 _LOCAL_BUDGET = (40_000, 1_500_000)
-_POOL_PLANS = (150_000, 3000)  # without stages, and with them
+_POOL_PLANS = (150_000, 8000, 3000)  # for up to two objectives, for more, and with stages
 _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
 
 
@@ -81,9 +81,8 @@ class WholeSearch:
         rough = samples.additive_goals(task, samples.scattered_plans(task, 100, rng))
         self._unsimulated += list(samples.front_plans(task, rough, 150, rng))
         self._simulate()
-        if not self._prove(_POOL_PLANS[task.problem.timeline.periods > 1], 0.0, _AFFORDABLE_PLANS[0]) and (
-            task.bounds or task.pairings
-        ):
+        most = _POOL_PLANS[2 if task.problem.timeline.periods > 1 else len(task.goals) > 2]
+        if not self._prove(most, 0.0, _AFFORDABLE_PLANS[0]) and (task.bounds or task.pairings):
             self._solve((3,) * min(len(task.goals) - 1, 2) + (1,) * (len(task.goals) - 3))
             list(improve(self._archive, lambda values: np.zeros(0, np.int64), _LOCAL_BUDGET[0]))
         return self._archive.plans, self._proof

@@ -25,8 +25,8 @@ function showOrder() {
   const [goal, steps] = goals.map((at) => [at, ladder(outlay, at)]).reduce((a, b) => (b[1].length > a[1].length ? b : a));
   if (steps.length < 2) return;
   const all = steps.map(measuresOf);
-  const start = (name) => all.findIndex((each) => each.get(name).share > 0);
-  const rows = [...all[0].keys()].filter((name) => start(name) >= 0).sort((a, b) => start(a) - start(b)).map((name) => {
+  const use = (name) => all.reduce((sum, each) => sum + each.get(name).share, 0);
+  const rows = [...all[0].keys()].filter((name) => use(name) > 0).sort((a, b) => use(b) - use(a)).map((name) => {
     const cells = [];
     const seen = [];
     for (const { text, share, single } of all.map((each) => each.get(name))) {
@@ -43,7 +43,7 @@ function showOrder() {
   const brief = (value) => value.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
   const map = table([`Budget (${money})`, ...steps.map((index) => `${brief(data.plans[index].values[outlay])}\nplan\u00a0${index + 1}`)], rows);
   map.className = "map";
-  byId("order-lead").textContent = `Each column is the best of these plans for ${data.columns[goal].label.toLowerCase()} at that budget. The parts at the top are worth doing first.`;
+  byId("order-lead").textContent = `Each column is the best of these plans for ${data.columns[goal].label.toLowerCase()} at that budget. The parts at the top are chosen at the most budgets, so start with them.`;
   byId("order-map").replaceChildren(map);
   byId("order").hidden = false;
 }
