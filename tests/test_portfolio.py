@@ -111,10 +111,11 @@ def test_each_plan_has_a_valid_bound(tmp_path, seed, names, plant):
 
 @pytest.mark.usefixtures("never_merge")
 @pytest.mark.parametrize("seed", range(3))
-def test_bounds_from_pricing_are_valid(tmp_path, seed, monkeypatch):
+@pytest.mark.parametrize("names", [["space_heating", "lcc"], ["roi", "ghg"]], ids=str)
+def test_bounds_from_pricing_are_valid(tmp_path, seed, names, monkeypatch):
     monkeypatch.setattr(whole, "_AFFORDABLE_PLANS", (1, 1))
     monkeypatch.setattr(whole.pruning, "candidates", lambda *_: None)
-    study, names = studies.load(tmp_path, studies.estate(seed)), ["space_heating", "lcc"]
+    study = studies.load(tmp_path, studies.estate(seed))
     result = retrofront.solve(study, names, 6)
     assert "tangents" in result.proof.statement
     assert_bounds_hold(study, result, Everything(study).ranks(names), 0.03)

@@ -11,15 +11,18 @@ class Bounds:
 
     def __init__(self, keys: Floats, valid: bool) -> None:
         self._keys, self._valid = keys, valid
+        self._scale: Floats | None = None
         self._priced: list[tuple[Floats, float]] = []
 
-    def set(self, weights: Floats, floors: Floats) -> None:
+    def add(self, weights: Floats, floors: Floats) -> None:
         """No plan of the portfolio has a weighted sum of its parts below these floors."""
-        self._priced = list(zip(weights, floors.tolist(), strict=True))
+        self._priced += zip(weights, floors.tolist(), strict=True)
 
     def floor(self, master: Master, costs: Floats, conditions: Floats) -> float:
         lines = np.vstack([costs, -conditions])
-        scale = master.span(np.eye(lines.shape[1])[:-1])
+        if self._scale is None:
+            self._scale = master.span(np.eye(lines.shape[1])[:-1])
+        scale = self._scale
         if not self._valid:
             return -np.inf
         if not self._priced:

@@ -28,7 +28,7 @@ from retrofront.search.run import Found, Run
 from retrofront.study.model import COMPLETE, Grid
 
 _PRICING_ROUNDS = 5
-_PRICED_CELLS = (30, 400)  # in the early rounds, and in the last, which gives the bounds
+_PRICED_CELLS = 36
 _COMPLETE_CELLS = 400
 _MOST_SUMS = 6_000_000  # in one step of an exact merge
 _MOST_TIED = 3000  # sums whose plants are simulated
@@ -68,23 +68,32 @@ class PortfolioSearch:
             if not self._drop_impossible_cases() or self._merge_exactly():
                 return
             bounds = Bounds(self._keys, all(plant.only_harms(self._keys) for plant in self._plants.values()))
-            if unproven := [
-                unit for site in self._units for case in site for unit in case if not self._pools[unit].proof
-            ]:
-                self._price(workers, {unit: digests[unit] for unit in unproven}, bounds)
-        sweep = self._sweep()
-        for point in sweep.answers(
-            self._levels(_COMPLETE_CELLS), lambda share: self._run.step("Combining the buildings", share)
-        ):
-            self._bounds.append(sweep.bound(point, lambda costs, rows: bounds.floor(sweep.master, costs, rows)))
-            self._points.append(point)
+            used = (unit for site in self._units for case in site for unit in case)
+            unproven = {unit: digests[unit] for unit in used if not self._pools[unit].proof}
+            for number in range(1, _PRICING_ROUNDS + 1) if unproven else ():
+                step, levels = (
+                    f"Pricing, round {number} of {_PRICING_ROUNDS}",
+                    self._levels(_PRICED_CELLS, _PRICED_CELLS),
+                )
+                weights = self._sweep().prices(levels, functools.partial(self._run.step, step))
+                bounds.add(weights, self._price(workers, unproven, weights, step))
+            sweep = self._sweep()
+            report = functools.partial(self._run.step, "Combining the buildings")
+            for point in sweep.answers(self._levels(_COMPLETE_CELLS), report):
+                self._points.append(point)
+            if unproven and len(weights := sweep.bound_prices(self._points)):
+                bounds.add(weights, self._price(workers, unproven, weights, "Bounding the plans"))
+        for point in self._points:
+            self._run.step("Bounding the plans", len(self._bounds) / len(self._points))
+            self._bounds.append(sweep.bound(point, functools.partial(bounds.floor, sweep.master)))
 
     def outcome(self) -> Found:
         if self._found is not None:
             return self._found
         if not self._points:
             return Found({}, Proof("unproven", _METHOD))
-        values, bounds = np.array([point.values for point in self._points]), np.array(self._bounds[: len(self._points)])
+        values, bounds = np.array([point.values for point in self._points]), np.full(len(self._points), -np.inf)
+        bounds[: len(self._bounds)] = self._bounds
         plans = self._plans([point.solution for point in self._points])
         proof = self._within_gap(values, bounds)
         if self._grid == COMPLETE and (levels := self._levels(_COMPLETE_CELLS)):
@@ -135,30 +144,25 @@ class PortfolioSearch:
 
         return Sweep(self._master, self._brief, excess)
 
-    def _price(self, workers: Workers, digests: dict[Unit, str], bounds: Bounds) -> None:
-        """Column generation: ask the units for their best plans at the prices that the master arrives at."""
-        units = list(digests)
-        for number in range(1, _PRICING_ROUNDS + 1):
-            step, sweep = f"Pricing, round {number} of {_PRICING_ROUNDS}", self._sweep()
-            levels = self._levels(_COMPLETE_CELLS, _PRICED_CELLS[number == _PRICING_ROUNDS])
-            weights = sweep.prices(levels, functools.partial(self._run.step, step))
-            jobs = [
-                Job(u, weights, self._pools[u].plans[(self._pools[u].parts @ weights.T).argmin(axis=0)]) for u in units
+    def _price(self, workers: Workers, digests: dict[Unit, str], weights: Floats, step: str) -> Floats:
+        """Column generation: add the units' best plans under these weights. Returns the portfolio's floor for each."""
+        pools = self._pools
+        jobs = [
+            Job(unit, weights, pools[unit].plans[(pools[unit].parts @ weights.T).argmin(axis=0)]) for unit in digests
+        ]
+        for unit, pool in zip(digests, workers.do(jobs, list(digests.values()), step), strict=True):
+            pools[unit] = pools[unit].joined(pool)
+
+        def floor(unit: Unit | None, parts: Floats) -> Floats:
+            return pools[unit].floors if unit and unit in digests else np.asarray((parts @ weights.T).min(axis=0))
+
+        total: Floats = weights @ np.array([part.constant for part in self._parts])
+        for cases, site in zip(self._units, self._tables(), strict=True):
+            own = [
+                sum(itertools.starmap(floor, itertools.zip_longest(*each))) for each in zip(cases, site, strict=True)
             ]
-            for unit, pool in zip(units, workers.do(jobs, list(digests.values()), step), strict=True):
-                self._pools[unit] = self._pools[unit].joined(pool)
-            floors = [
-                [
-                    sum(
-                        self._pools[unit].floors if unit in digests else (parts @ weights.T).min(axis=0)
-                        for unit, parts in itertools.zip_longest(case, tables)
-                    )
-                    for case, tables in zip(cases, site, strict=True)
-                ]
-                for cases, site in zip(self._units, self._tables(), strict=True)
-            ]
-            constant = weights @ [part.constant for part in self._parts]
-            bounds.set(weights, constant + sum(np.array(site).min(axis=0) for site in floors))
+            total = total + np.array(own).min(axis=0)
+        return total
 
     def _merge_exactly(self) -> bool:
         """The whole front, if the pools are small enough to sum in every way that matters."""

@@ -14,7 +14,7 @@ from retrofront.portfolio.selections import Selection
 
 _TIE_WEIGHT = 1e-7
 _CLIMBS = 15
-_RATIO_GAPS = (1e-8, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3)
+_RATIO_GAPS = (1e-8, 1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3, 1.0)
 # A lower bound on the largest of some costs, under some conditions. Minus infinity if there is none.
 Floor = Callable[[Floats, Floats], float]
 
@@ -70,16 +70,29 @@ class Sweep:
 
     def bound(self, point: Point[Selection], floor: Floor) -> float:
         """What the first objective, minimised, cannot be below while the others are no worse than the point's."""
-        aim, value = self._brief.aims[0], float(point.values[0])
-        conditions = self._conditions(np.append(np.inf, point.values[1:]), exact_only=True)
-        if aim.formula.is_monotone:
-            return min(floor(self._costs(0, 0.0), conditions), value)
-        for gap in _RATIO_GAPS if aim.formula.is_exact and math.isfinite(value) else ():
+        for level, costs, conditions in self._questions(point):
+            if level is None:
+                return min(floor(costs, conditions), float(point.values[0]))
             # No plan has a surplus over this level, so none has a better value.
-            costs = self._costs(0, aim.sign * (level := value - gap * abs(value)))
             if floor(costs, conditions) >= -1e-12 * self.master.span(costs).max():
                 return level
         return -math.inf
+
+    def bound_prices(self, points: Sequence[Point[Selection]]) -> Floats:
+        """The weights of the parts that `bound` needs floors for."""
+        questions = [each[1:] for point in points for each in list(self._questions(point))[::-2]]
+        found = [each.weights[:-1] for question in questions for _, each in self.master.relaxations(*question)[:1]]
+        return np.array(found).reshape(-1, self._starts[-1])
+
+    def _questions(self, point: Point[Selection]) -> Iterator[tuple[float | None, Floats, Floats]]:
+        """Costs and conditions whose floor bounds the point. A ratio has one for each of some levels beyond it."""
+        aim, value = self._brief.aims[0], float(point.values[0])
+        conditions = self._conditions(np.append(np.inf, point.values[1:]), exact_only=True)
+        if aim.formula.is_monotone:
+            yield None, self._costs(0, 0.0), conditions
+        elif aim.formula.is_exact and math.isfinite(value):
+            for level in (value - gap * abs(value) for gap in _RATIO_GAPS):
+                yield level, self._costs(0, aim.sign * level), conditions
 
     def _best(self, objective: int, cell: Floats) -> Point[Selection] | None:
         aim, best, level = self._brief.aims[objective], None, 0.0
