@@ -12,8 +12,8 @@ from retrofront_plugins.thermal.zone import Zone, sunlit
 from timing import SHARED, report, timed
 
 PLANS = 12_800
-# Vector operations of the kernel in an hour. The sun adds one per surface, and two.
-DARK_OPERATIONS = 10
+# The kernel's multiply-adds in an hour. The sun adds one per surface, and two. Sums and maxima run beside them.
+DARK_OPERATIONS = 5
 
 
 @retrofront.compiled
@@ -73,6 +73,6 @@ def run() -> None:
     operations = (len(sun) + WARM_UP) * (DARK_OPERATIONS + sun.any(axis=1).mean() * (sun.shape[1] + 2))
     limit = operations * per_operation
     report(
-        "a building-year / its operations at the core's rate of multiply-adds",
+        "a building-year / its multiply-adds at the core's peak rate",
         f"{ours * 1e6:.1f} µs / {limit * 1e6:.1f} µs = {ours / limit:.1f}",
     )

@@ -136,6 +136,7 @@ def test_continuous_variables_that_follow_the_integers_leave_a_finite_front(solv
         ((0, 9), lambda m: math.nan * m.x + m.y <= 1, "NaN"),
         ((0, 9), lambda m: math.inf * m.x + m.y <= 1, "infinite"),
         ((0, 9), lambda m: m.x <= math.nan, "bound"),
+        ((0, 9), lambda m: m.y - 2**53 * m.x == 1, "cannot count"),
         ((0, math.nan), lambda m: m.x <= 1, "bound"),
     ],
 )

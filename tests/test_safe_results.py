@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 
 import pytest
 
@@ -83,3 +84,11 @@ def test_a_result_that_cannot_be_read_says_why(tmp_path, text, words):
     (tmp_path / "result.json").write_text(text)
     with pytest.raises(retrofront.StudyError, match=words):
         retrofront.load_result(tmp_path)
+
+
+def test_ctrl_c_while_the_result_is_written_does_not_lose_it(tmp_path, cli, monkeypatch):
+    save, usual = retrofront.Result.save, signal.signal(signal.SIGINT, signal.default_int_handler)
+    monkeypatch.setattr(retrofront.Result, "save", lambda *given: (signal.raise_signal(signal.SIGINT), save(*given))[1])
+    code, _, err = cli("run", studies.write(tmp_path, studies.small()), "--out", "out")
+    signal.signal(signal.SIGINT, usual)
+    assert (code, "Ctrl-C again" in err, retrofront.load_result(tmp_path / "out").proof.partial) == (0, True, False)

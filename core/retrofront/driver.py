@@ -22,6 +22,8 @@ from retrofront.search.run import Found, Run
 from retrofront.search.whole import WholeSearch, affordable
 from retrofront.study.model import COMPLETE, Grid, Study
 
+FINISHING = "Writing the result"
+
 
 def run_study(study: Study, objectives: Sequence[str], grid: Grid, run: Run) -> Result:
     started = time.perf_counter()
@@ -33,6 +35,7 @@ def run_study(study: Study, objectives: Sequence[str], grid: Grid, run: Run) -> 
         search.run()
     except (OutOfTime, KeyboardInterrupt) as stop:
         stopped_by = "time limit" if isinstance(stop, OutOfTime) else "interrupt"
+    run.progress(FINISHING, None)
     found = search.outcome()
     if stopped_by:
         proof = evolve(found.proof, claim="unproven", gap=None, partial=True, stopped_by=stopped_by)  # type: ignore[arg-type]

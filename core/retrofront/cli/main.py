@@ -14,6 +14,7 @@ import retrofront
 from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.starter import write_starter
+from retrofront.driver import FINISHING
 from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.registry import Registry
@@ -86,7 +87,7 @@ def run(
         loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
         folder = out or Path("results") / loaded.path.stem
         check_writable(folder)
-        with terminal.progress() as progress:
+        with terminal.progress() as bar, terminal.patient_from(FINISHING, bar) as progress:
             try:
                 result = retrofront.solve(
                     loaded,
@@ -106,7 +107,6 @@ def run(
             except KeyboardInterrupt:
                 terminal.complain("Stopped before any plan was found. Finished buildings are cached.")
                 raise typer.Exit(130) from None
-            progress("Writing the result", None)
             files = result.save(folder)
         terminal.warn(result.warnings)
         if as_json:

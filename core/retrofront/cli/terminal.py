@@ -2,7 +2,9 @@
 
 import contextlib
 import shlex
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from retrofront.files.text import printable
@@ -39,6 +41,30 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterabl
     for row in rows:
         grid.add_row(*(Text(printable(cell)) for cell in row))
     Console(width=None if sys.stdout.isatty() else 140, highlight=False).print(grid)
+
+
+@contextlib.contextmanager
+def patient_from(
+    step: str, report: Callable[[str, float | None], None]
+) -> Iterator[Callable[[str, float | None], None]]:
+    """Passes progress on. During `step`, a first Ctrl-C is only answered, so that found plans are not lost."""
+    usual = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(usual):
+        yield report
+        return
+
+    def answer(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        complain("Writing the plans that were found. Press Ctrl-C again to drop them.")
+
+    def watch(name: str, share: float | None) -> None:
+        signal.signal(signal.SIGINT, answer if name == step else usual)
+        report(name, share)
+
+    try:
+        yield watch
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 @contextlib.contextmanager

@@ -2,7 +2,7 @@
 
 Each solve minimises one objective with bounds on the others only. Its answer is a new point, or shows
 that a whole column of zones is empty, so the number of solves follows the number of points (Tamby and
-Vanderpooten, 2021).
+Vanderpooten).
 """
 
 from collections.abc import Iterator

@@ -10,6 +10,7 @@ from attrs import frozen
 from retrofront.arrays import Flags, Floats, Ints
 from retrofront.errors import ModelError
 
+LARGEST_INTEGER = 1e13
 INFINITE = 1e20  # as in most solvers, a bound this large is no bound
 
 
@@ -66,7 +67,28 @@ def compile_model(model: Any, expressions: Sequence[tuple[str, Any]]) -> Matrice
             raise ModelError(f"The variable '{variable.name}' is neither integer nor continuous.")
     bounds = np.array([_bounds("A variable", variable) for variable in variables]).reshape(-1, 2)
     integer = np.array([variable.is_integer() for variable in variables], bool)
-    return Matrices(variables, bounds[:, 0], bounds[:, 1], integer, rows, dense)
+    matrices = Matrices(variables, bounds[:, 0], bounds[:, 1], integer, rows, dense)
+    _refuse_huge_integers(matrices)
+    return matrices
+
+
+def _refuse_huge_integers(matrices: Matrices) -> None:
+    """Floating point cannot tell huge integers apart, and GLPK aborts when it meets one."""
+    reach = np.maximum(np.abs(matrices.lower), np.abs(matrices.upper))
+    known = np.zeros(len(reach))
+    for bound in (matrices.lower, matrices.upper):
+        known = np.maximum(known, np.where(np.isfinite(bound), np.abs(bound), 0.0))
+    possible = known.copy()
+    for row in (row for row in matrices.rows if (matrices.integer & np.isinf(reach))[row.columns].any()):
+        sides = [abs(side) for side in (row.lower, row.upper) if math.isfinite(side)]
+        size = max([*sides, *(np.abs(row.values) * np.maximum(known[row.columns], 1.0))])
+        free = np.isinf(reach[row.columns]) & (row.values != 0)
+        np.maximum.at(possible, row.columns[free], size / np.maximum(np.abs(row.values[free]), 1e-200))
+    for column in np.flatnonzero(matrices.integer & (possible > LARGEST_INTEGER)).tolist():
+        raise ModelError(
+            f"The integer variable '{matrices.variables[column].name}' can grow beyond {LARGEST_INTEGER:g}, "
+            "where solvers cannot count. Give it tighter bounds, or scale the model."
+        )
 
 
 def _refuse_other_components(model: Any) -> None:

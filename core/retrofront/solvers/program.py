@@ -16,6 +16,7 @@ from retrofront.solvers.matrices import INFINITE, Matrices, Row
 _ROUNDING = 1e-13  # of a row's terms: what floating point can lose, as opposed to a solver's tolerance
 _NEGLIGIBLE = 1e-14  # of a row's largest coefficient
 _MOST_CUTS = 200
+_UNSEEN = "The solver keeps breaking a constraint by less than it can see. Scale the model."
 
 
 class Program:
@@ -85,6 +86,8 @@ class Program:
             outcome = self._solve_exactly(
                 costs, effort, cuts, None if start is None or self._broken_row(start) else start
             )
+        except RecursionError as error:  # each split moves a general integer by only 1
+            raise ModelError(_UNSEEN) from error
         finally:
             for cut in cuts:
                 self.set_row(cut, np.zeros(len(costs)))
@@ -125,7 +128,7 @@ class Program:
             cut[columns] = moves
             cuts.append(self._spare.pop() if self._spare else self._new_row())
             self.set_row(cuts[-1], cut, lower=float(cut @ x) + 1)
-        raise ModelError("The solver keeps breaking a constraint by less than it can see. Scale the model.")
+        raise ModelError(_UNSEEN)
 
     def _split(
         self, costs: Floats, effort: Effort, cuts: list[int], x: Floats, columns: np.ndarray, moves: Floats
