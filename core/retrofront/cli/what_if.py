@@ -24,6 +24,8 @@ def show_comparison(study: Study, comparison: Comparison, files: list[Path]) -> 
         for title, plan in shown
     ]
     terminal.table(["", *comparison.results, "Worst regret"], rows, numeric=range(1, len(comparison.results) + 2))
+    if any(plan.worst_regret is None for _, plan in shown):
+        terminal.say("A plan with no worst regret breaks a limit or budget in some scenario, or has no value there.")
     terminal.say()
     terminal.table(["", "What to do"], [[title, work(plan.choices, plan.years)] for title, plan in shown])
     terminal.say(f"\nIn every scenario's best plan: {work(comparison.always) if comparison.always else 'no measure'}")
