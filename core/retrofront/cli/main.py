@@ -58,6 +58,17 @@ def _options(
     pass
 
 
+def _load(study: Path, weather: Path | None, plugins: list[Path] | None) -> retrofront.Study:
+    return retrofront.load(study_file(study), weather=weather, plugins=plugins or ())
+
+
+def _writable_folder(out: Path | None, study: retrofront.Study) -> Path:
+    """Where the result goes, checked before any solving."""
+    folder = out or Path("results") / study.path.stem
+    check_writable(folder)
+    return folder
+
+
 @contextlib.contextmanager
 def _output(as_json: bool) -> Iterator[Callable[[Any], None]]:
     """Yields a printer of JSON. Whatever plugins print meanwhile goes to standard error."""
@@ -84,9 +95,8 @@ def run(
 ) -> None:
     """Find the best plans, and write the result."""
     with _output(as_json) as print_json:
-        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
-        folder = out or Path("results") / loaded.path.stem
-        check_writable(folder)
+        loaded = _load(study, weather, plugin)
+        folder = _writable_folder(out, loaded)
         with terminal.progress() as bar, terminal.patient_from(FINISHING, bar) as progress:
             try:
                 result = retrofront.solve(
@@ -146,13 +156,18 @@ def compare(
 ) -> None:
     """Solve each scenario, and see how its plans fare in the others."""
     with _output(as_json) as print_json:
-        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
-        folder = out or Path("results") / loaded.path.stem
-        check_writable(folder)
+        loaded = _load(study, weather, plugin)
+        folder = _writable_folder(out, loaded)
         with terminal.progress() as progress:
-            where: dict[str, Any] = {"scheduler": scheduler, "workers": workers, "cache": cache}
             comparison = retrofront.compare(
-                loaded, parse_names(objectives), parse_grid(grid), regret=regret, progress=progress, **where
+                loaded,
+                parse_names(objectives),
+                parse_grid(grid),
+                regret=regret,
+                scheduler=scheduler,
+                workers=workers,
+                cache=cache,
+                progress=progress,
             )
             files = comparison.save(folder)
         terminal.warn(loaded.warnings)
@@ -174,7 +189,7 @@ def sensitivity(
 ) -> None:
     """Vary one input at a time for one plan, and find the prices at which it stops paying."""
     with _output(as_json) as print_json:
-        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        loaded = _load(study, weather, plugin)
         if not choose:
             raise mistake(loaded.path, "--choose", "is missing: name the plan's measures, as SPACE=OPTION.")
         found = retrofront.sensitivity(loaded, parse_choices(loaded, choose), objective=objective, step=step)
@@ -194,7 +209,7 @@ def export(
     plugin: Plugins = None,
 ) -> None:
     """Write the integer program as an LP file."""
-    loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+    loaded = _load(study, weather, plugin)
     retrofront.export_lp(loaded, file, parse_names(objectives))
     terminal.say(f"Wrote {file}")
 
@@ -209,7 +224,7 @@ def evaluate(
 ) -> None:
     """Simulate one plan."""
     with _output(as_json) as print_json:
-        loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+        loaded = _load(study, weather, plugin)
         values = retrofront.evaluate(loaded, parse_choices(loaded, choose or []))
         terminal.warn(loaded.warnings)
         if as_json:
@@ -221,7 +236,7 @@ def evaluate(
 @app.command()
 def check(study: StudyPath, weather: WeatherPath = None, plugin: Plugins = None) -> None:
     """Look for mistakes in a study, and show what was understood."""
-    loaded = retrofront.load(study_file(study), weather=weather, plugins=plugin or ())
+    loaded = _load(study, weather, plugin)
     overview.show_study(loaded)
 
 

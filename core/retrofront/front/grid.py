@@ -38,6 +38,11 @@ def grid_search(
     yield from cell_search(oracle, axes, ends[0], report)
 
 
+def even_levels(cells: float, objectives: int) -> tuple[int, ...]:
+    """The same number of levels for each constrained objective, making about this many cells."""
+    return (max(2, round(cells ** (1 / max(objectives - 1, 1)))),) * (objectives - 1)
+
+
 def grid_axes(points: Floats, levels: Sequence[int]) -> list[Floats]:
     """For each constrained objective, its levels from loosest to tightest, evenly over these points."""
     low, high = spans(points)

@@ -26,6 +26,11 @@ def pairings(problem: Problem, rules: Iterable[Rule]) -> tuple[Pairing, ...]:
     return tuple(Pairing(a, b, _allowed(link, problem.decisions[a], problem.decisions[b])) for link, a, b in spaces)
 
 
+def both_ways(tied: Iterable[Pairing]) -> list[tuple[int, int, Flags]]:
+    """Each pairing as seen from each of its spaces: that space, the other, and the table in that order."""
+    return [side for p in tied for side in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
+
+
 def _allowed(link: Link, first: Decision, second: Decision) -> Flags:
     a, b = (np.array([KEEP, *(option.id for option in each.options)])[each.parts] for each in (first, second))
     if link.kind == "same":

@@ -10,7 +10,7 @@ from attrs import evolve
 
 from retrofront.arrays import Floats
 from retrofront.front.dominance import nondominated, normalised
-from retrofront.front.grid import Point, grid_choice
+from retrofront.front.grid import Point, even_levels, grid_choice
 from retrofront.front.merge import Criteria, merge, plain_columns, thin
 from retrofront.plans.appraisal import Plans
 from retrofront.plans.brief import Brief
@@ -23,7 +23,7 @@ from retrofront.portfolio.selections import Selection
 from retrofront.portfolio.sweep import Sweep
 from retrofront.portfolio.units import Site, Splitter, Unit, key_rows
 from retrofront.portfolio.workers import Workers
-from retrofront.results.proof import MEASURED_SLOPES, MEASURED_TANGENTS, RANGES, Proof
+from retrofront.results.proof import MEASURED_SLOPES, MEASURED_TANGENTS, RANGES, Proof, relative_gap
 from retrofront.search.run import Found, Run
 from retrofront.study.model import COMPLETE, Grid
 
@@ -102,10 +102,9 @@ class PortfolioSearch:
 
     def _levels(self, complete: int, most: float = math.inf) -> tuple[int, ...]:
         """The run's grid, or one of `complete` cells. An even one takes its place if it has over `most`."""
-        constrained = max(len(self._brief.aims) - 1, 1)
         if self._grid != COMPLETE and math.prod(self._grid) <= most:
             return self._grid
-        return (max(2, round(min(complete, most) ** (1 / constrained))),) * (len(self._brief.aims) - 1)
+        return even_levels(min(complete, most), len(self._brief.aims))
 
     def _assumes(self) -> str | None:
         return (MEASURED_TANGENTS, MEASURED_SLOPES, None)[min(pool.proof for pool in self._pools.values())]
@@ -224,9 +223,9 @@ class PortfolioSearch:
         return selections
 
     def _within_gap(self, values: Floats, bounds: Floats) -> Proof:
-        if not np.isfinite(missed := values[:, 0] - bounds).all():
+        if not np.isfinite(values[:, 0] - bounds).all():
             return Proof("unproven", _METHOD)
-        gap = float(np.max(missed / np.maximum(np.maximum(np.abs(values[:, 0]), np.abs(bounds)), 1e-300)))
+        gap = max(map(relative_gap, values[:, 0].tolist(), bounds.tolist()))
         return Proof(
             "within_gap", _METHOD, gap, f"{self._brief.aims[0].name}, at the same level of the others", self._assumes()
         )

@@ -12,7 +12,7 @@ from retrofront.plans.appraisal import Appraisal, Plans, describe
 from retrofront.plans.brief import Brief
 from retrofront.plans.formulas import Formulas, tidy
 from retrofront.results.details import Shown, details_of
-from retrofront.results.proof import Proof
+from retrofront.results.proof import Proof, relative_gap
 from retrofront.results.provenance import describe_study, versions
 from retrofront.results.result import Column, Plan, Result, Values
 from retrofront.study.fingerprint import input_hash
@@ -141,7 +141,7 @@ def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float |
     if not math.isfinite(value) or not math.isfinite(bound):
         return None, None
     bound = min(bound, value)
-    return float(sign * bound + 0.0), float((value - bound) / (max(abs(value), abs(bound)) or 1.0))
+    return float(sign * bound + 0.0), relative_gap(value, bound)
 
 
 def _unused_needs(study: Study, names: Sequence[str]) -> list[str]:

@@ -51,6 +51,11 @@ class Proof:
         return text
 
 
+def relative_gap(value: float, bound: float) -> float:
+    """How far a minimised value lies above its bound, as a share of the larger of them."""
+    return float((value - bound) / (max(abs(value), abs(bound)) or 1.0))
+
+
 def percent(share: float) -> str:
     """Two digits, never rounded down."""
     shown = float(f"{share * 100:.2g}")

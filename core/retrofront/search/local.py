@@ -6,6 +6,7 @@ import numpy as np
 
 from retrofront.arrays import Floats, Ints, row_hashes
 from retrofront.front.dominance import normalised
+from retrofront.plans.links import both_ways
 from retrofront.plans.task import Task
 from retrofront.search.archive import Archive
 
@@ -46,8 +47,7 @@ def neighbours(task: Task, plans: Ints) -> Ints:
     moved[:, np.arange(len(spaces)), spaces] = np.concatenate(task.domains)
     moved = moved.reshape(-1, plans.shape[1])
     settled = np.tile(spaces, len(plans))[:, None] == np.arange(plans.shape[1])
-    ties = [tie for p in task.pairings for tie in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
-    for leader, follower, allowed in ties * 2:
+    for leader, follower, allowed in both_ways(task.pairings) * 2:
         rows = np.flatnonzero(
             settled[:, leader] & ~settled[:, follower] & ~allowed[moved[:, leader], moved[:, follower]]
         )

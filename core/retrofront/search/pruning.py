@@ -15,6 +15,7 @@ from retrofront.arrays import Floats, Ints, distinct_rows
 from retrofront.front.merge import Criteria, Labeller, merge
 from retrofront.model import samples
 from retrofront.model.slopes import Slopes
+from retrofront.plans.links import both_ways
 from retrofront.plans.sums import Additive, Figures, joined, side_by_side
 from retrofront.plans.task import Task
 
@@ -162,7 +163,7 @@ def _labeller(task: Task, order: Sequence[int], switches: Additive) -> Labeller 
     """Partial plans are compared only if the same switches are on, and rules leave them the same choices."""
     if not switches.tables and not task.pairings:
         return None
-    sides = [side for p in task.pairings for side in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
+    sides = both_ways(task.pairings)
     kinds = [np.unique(allowed, axis=0, return_inverse=True)[1].ravel() for _, _, allowed in sides]
 
     def label(picks: Ints) -> Ints:

@@ -9,7 +9,7 @@ from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
 from retrofront.front.dominance import normalised, spans
-from retrofront.front.grid import Oracle, Point, grid_choice, grid_search
+from retrofront.front.grid import Oracle, Point, even_levels, grid_choice, grid_search
 from retrofront.front.merge import thin
 from retrofront.front.zones import Zones
 from retrofront.model import samples
@@ -68,7 +68,7 @@ class WholeSearch:
         ):
             return
         if self._complete and constrained:
-            self._solve((max(2, round(_SEED_CELLS ** (1 / constrained))),) * constrained)
+            self._solve(even_levels(_SEED_CELLS, len(task.goals)))
         wanted = (lambda values: np.zeros(0, np.int64)) if self._complete else self._wanted
         for share in improve(self._archive, wanted, _LOCAL_BUDGET[self._complete]):
             run.step("Improving against the simulation", share)

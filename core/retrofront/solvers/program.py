@@ -20,13 +20,13 @@ _UNSEEN = "The solver keeps breaking a constraint by less than it can see. Scale
 
 
 class Program:
-    """Use it in a `with` block. `solves` counts the solver's runs, and `stopped` those that were cut short."""
+    """Use it in a `with` block. `solves` counts the solver's runs."""
 
     def __init__(self, matrices: Matrices, solver: Solver) -> None:
         self.integer = matrices.integer
         self.lower = np.where(self.integer, np.ceil(matrices.lower - 1e-9), matrices.lower)
         self.upper = np.where(self.integer, np.floor(matrices.upper + 1e-9), matrices.upper)
-        self.solves = self.stopped = 0
+        self.solves = 0
         self._rows: list[Row] = []
         self._scales: list[float] = []
         self._impossible: set[int] = set()
@@ -92,7 +92,6 @@ class Program:
             for cut in cuts:
                 self.set_row(cut, np.zeros(len(costs)))
             self._spare += cuts
-        self.stopped += outcome.status == "stopped"
         return outcome
 
     @contextlib.contextmanager
