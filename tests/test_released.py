@@ -41,7 +41,8 @@ def test_a_released_example_gives_the_same_values_and_no_worse_plans(path):
     then, study = record(path.parent)["answers"][path.name], retrofront.load(path)
     for plan in then["plans"]:
         values = retrofront.evaluate(study, plan["choices"], plan["years"])
-        assert {name: values[name] for name in plan["values"]} == pytest.approx(plan["values"], rel=1e-8, abs=1e-6)
+        for name, value in plan["values"].items():
+            assert values[name] == (None if value is None else pytest.approx(value, rel=1e-8, abs=1e-6)), name
     old, new = ranks(study, study.objectives, then["front"]), found(study, retrofront.solve(study))
     if then["claim"] == "optimal":
         assert_same_front(new, old)
