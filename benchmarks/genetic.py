@@ -12,10 +12,10 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
 import retrofront
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas
-from retrofront.plans.problem import Problem
-from retrofront.plans.task import Task
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.tabulator import Problem
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
 from timing import SHARED, report, timed
 
 NAMES = ["space_heating", "investment"]

@@ -11,12 +11,12 @@ import numpy as np
 
 import retrofront
 from retrofront.arrays import one_thread
-from retrofront.model.linearise import Linearisation
-from retrofront.model.oracle import PlanOracle
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas
-from retrofront.plans.problem import Problem
-from retrofront.plans.task import Task
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.tabulator import Problem
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
+from retrofront.milp.linearise import Linearisation
+from retrofront.milp.oracle import PlanOracle
 from retrofront.report.page import report_html
 from retrofront.solvers import highs
 from timing import ROOT, SHARED, process, report, timed

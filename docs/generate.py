@@ -5,10 +5,10 @@ from pathlib import Path
 
 from retrofront import Key
 from retrofront.cli.catalogue import objective_rows
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 from retrofront.study import keys, rules
+from retrofront.study.climate import CLIMATE_KEYS
 from retrofront.study.fields import span
-from retrofront.weather.monthly import CLIMATE_KEYS
 
 NOTE = "`python docs/generate.py` writes this page from the plugins."
 

@@ -2,7 +2,7 @@ import ast
 import re
 
 import retrofront
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 from support.shared import ROOT
 
 

@@ -11,7 +11,7 @@ import zipfile
 import pytest
 
 import retrofront
-from retrofront.weather.files import read_weather
+from retrofront.files.weather.files import read_weather
 from support import studies
 from support.shared import ROOT
 

@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 import retrofront
-from retrofront.model.linearise import Linearisation
-from retrofront.model.oracle import PlanOracle
-from retrofront.model.planes import relative_errors
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas
-from retrofront.plans.problem import Problem
-from retrofront.plans.task import Task
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.tabulator import Problem
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
+from retrofront.milp.linearise import Linearisation
+from retrofront.milp.oracle import PlanOracle
+from retrofront.milp.planes import relative_errors
 from support import studies
 from support.enumeration import Everything, assert_on_front, found
 

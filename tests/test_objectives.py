@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import retrofront
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 from retrofront.search import whole
 from retrofront_objectives.returns import internal_rate, why_no_rate
 from support import by_hand, studies

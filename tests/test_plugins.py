@@ -6,7 +6,7 @@ import tomllib
 import pytest
 
 import retrofront
-from retrofront import hookspecs
+from retrofront.plugins import hookspecs
 from retrofront.testing import check_plugin
 from support import studies
 from support.enumeration import Everything, assert_same_front, found

@@ -7,9 +7,9 @@ import pytest
 
 import retrofront
 from retrofront import driver
-from retrofront.portfolio import workers
-from retrofront.portfolio.search import PortfolioSearch
 from retrofront.search import whole
+from retrofront.search.portfolio import workers
+from retrofront.search.portfolio.search import PortfolioSearch
 from support import by_hand, studies
 from support.enumeration import Everything, assert_on_front, assert_same_front, found
 from support.shared import EXAMPLES

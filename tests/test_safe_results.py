@@ -8,7 +8,7 @@ import signal
 import pytest
 
 import retrofront
-from retrofront.results.result import FORMAT
+from retrofront.results.record import FORMAT
 from retrofront.search.run import Run
 from support import studies
 from support.shared import EXAMPLES, ROOT

@@ -6,8 +6,8 @@ import pytest
 
 import retrofront
 from retrofront import driver
-from retrofront.portfolio.search import PortfolioSearch
 from retrofront.search import whole
+from retrofront.search.portfolio.search import PortfolioSearch
 from support import by_hand, studies
 from support.enumeration import Everything, assert_same_front, found
 

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import retrofront
-from retrofront.weather.monthly import monthly_weather
+from retrofront.files.weather.monthly import monthly_weather
 from retrofront_plugins.thermal.network import Network
 from retrofront_plugins.thermal.zone import Zone
 from support import studies

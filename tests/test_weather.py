@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import retrofront
-from retrofront.weather.files import read_weather
-from retrofront.weather.monthly import monthly_weather
+from retrofront.files.weather.files import read_weather
+from retrofront.files.weather.monthly import monthly_weather
 from support import studies
 from support.shared import shared
 

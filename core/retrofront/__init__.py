@@ -12,26 +12,26 @@ from retrofront.arrays import Floats, compiled
 from retrofront.errors import (
     DataError,
     InfeasibleError,
-    Interrupted,
     ModelError,
     PluginError,
     RetrofrontError,
     StudyError,
 )
-from retrofront.front.general import Front, FrontPoint
-from retrofront.hookspecs import hookimpl
-from retrofront.kit.components import Amount, ComponentType, IfAny, PerUnit, Quantities
-from retrofront.kit.details import Detail
-from retrofront.kit.keys import Key, Section
-from retrofront.kit.objectives import Constraint, Objective
-from retrofront.kit.records import Building, Option, Part, Space
-from retrofront.kit.simulations import Simulation, Simulator
-from retrofront.plans.algebra import Measure
-from retrofront.plans.view import PlanView, Series
-from retrofront.results.result import Plan, Result
-from retrofront.solvers.interface import Effort, Outcome, Session, Solver
+from retrofront.expressions.algebra import Measure
+from retrofront.expressions.view import PlanView, Series
+from retrofront.files.weather.year import Weather
+from retrofront.pareto.general import Front, FrontPoint
+from retrofront.plugins.components import Amount, ComponentType, IfAny, PerUnit, Quantities
+from retrofront.plugins.details import Detail
+from retrofront.plugins.hookspecs import hookimpl
+from retrofront.plugins.keys import Key, Section
+from retrofront.plugins.objectives import Constraint, Objective
+from retrofront.plugins.records import Building, Option, Part, Space
+from retrofront.plugins.simulations import Simulation, Simulator
+from retrofront.plugins.solvers import Effort, Outcome, Session, Solver
+from retrofront.result import Interrupted, Result
+from retrofront.results.record import Plan
 from retrofront.study.model import Study
-from retrofront.weather.year import Weather
 
 __version__ = version("retrofront")
 __all__ = [

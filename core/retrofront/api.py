@@ -11,19 +11,20 @@ from retrofront.analysis.comparison import Comparison, compare_scenarios
 from retrofront.analysis.sensitivity import Sensitivity, analyse
 from retrofront.arrays import one_thread
 from retrofront.driver import run_study
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.choosing import Choices, Years, read_choices
+from retrofront.expressions.formulas import Formulas
 from retrofront.files.output import write_files
-from retrofront.front.general import Front, general_front, listed_objectives
-from retrofront.kit.keys import Key
-from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.choosing import Choices, Years, read_choices
-from retrofront.plans.formulas import Formulas
-from retrofront.portfolio.cache import default_folder
-from retrofront.registry import PluginSource, Registry
+from retrofront.pareto.general import Front, general_front, listed_objectives
+from retrofront.plugins.keys import Key
+from retrofront.plugins.registry import PluginSource, Registry
+from retrofront.plugins.solvers import Effort
+from retrofront.result import Result, result_of
 from retrofront.results.assemble import row_of
-from retrofront.results.result import Result, Values
+from retrofront.results.record import Values
 from retrofront.results.stored import read_result
+from retrofront.search.portfolio.cache import default_folder
 from retrofront.search.run import Resources, Run
-from retrofront.solvers.interface import Effort
 from retrofront.study import goals, keys
 from retrofront.study.fields import Fields, Where
 from retrofront.study.model import COMPLETE, Grid, Study
@@ -106,12 +107,12 @@ def sensitivity(
 
 def load_result(path: FilePath) -> Result:
     """Read a result.json, or the one in a folder. Raises StudyError if it is damaged."""
-    return read_result(Path(path) / "result.json" if Path(path).is_dir() else Path(path))
+    return result_of(read_result(Path(path) / "result.json" if Path(path).is_dir() else Path(path)))
 
 
 def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = None) -> None:
     """Write the linearised model as an LP file, with each ε-constraint at its loosest."""
-    from retrofront.model.export import lp_text
+    from retrofront.milp.export import lp_text
 
     text = lp_text(study, request(study, objectives, 1)[0])
     write_files(Path(path).parent, {Path(path).name: text.encode()})

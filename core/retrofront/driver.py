@@ -6,18 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
-from retrofront.errors import InfeasibleError, Interrupted, ModelError
-from retrofront.front.program_oracle import OutOfTime
-from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas
-from retrofront.plans.problem import Problem
-from retrofront.plans.task import Task
-from retrofront.portfolio.search import PortfolioSearch
-from retrofront.portfolio.units import Splitter, sites_of
+from retrofront.errors import InfeasibleError, ModelError
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.tabulator import Problem
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
+from retrofront.pareto.program_oracle import OutOfTime
+from retrofront.result import Interrupted, Result, result_of
 from retrofront.results.assemble import assemble
-from retrofront.results.result import Result
 from retrofront.search.conflicts import Item, explain
+from retrofront.search.portfolio.search import PortfolioSearch
+from retrofront.search.portfolio.units import Splitter, sites_of
 from retrofront.search.run import Found, Run
 from retrofront.search.whole import WholeSearch, affordable
 from retrofront.study.model import COMPLETE, Grid, Study
@@ -55,7 +55,7 @@ def run_study(study: Study, objectives: Sequence[str], grid: Grid, run: Run) -> 
         "time_limit": study.settings.solver["time_limit"],
         "linearisation": run.fits.summary(),
     }
-    result = assemble(formulas, brief, found.plans, found.proof, found.bounds, facts, run.warnings)
+    result = result_of(assemble(formulas, brief, found.plans, found.proof, found.bounds, facts, run.warnings))
     result.run["seconds"] = round(time.perf_counter() - started, 3)
     if stopped_by == "interrupt":
         raise Interrupted(result)

@@ -2,12 +2,8 @@
 
 import difflib
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from attrs import frozen
-
-if TYPE_CHECKING:
-    from retrofront.results.result import Result
 
 
 class RetrofrontError(Exception):
@@ -56,13 +52,6 @@ class ModelError(RetrofrontError):
 
 class InfeasibleError(ModelError):
     """Nothing meets the limits or constraints."""
-
-
-class Interrupted(KeyboardInterrupt):
-    """Ctrl-C stopped a search. `result` holds the plans found by then, marked as partial."""
-
-    def __init__(self, result: "Result") -> None:
-        self.result = result
 
 
 def mistake(file: object, place: str, cause: str) -> StudyError:

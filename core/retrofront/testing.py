@@ -8,16 +8,16 @@ from attrs import evolve
 
 from retrofront.api import load
 from retrofront.arrays import Floats, Ints
-from retrofront.model.linearise import Linearisation
-from retrofront.model.oracle import PlanOracle
-from retrofront.model.planes import error_scale
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas
-from retrofront.plans.problem import Problem
-from retrofront.plans.task import Task
-from retrofront.registry import Registry
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.tabulator import Problem
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
+from retrofront.milp.linearise import Linearisation
+from retrofront.milp.oracle import PlanOracle
+from retrofront.milp.planes import error_scale
+from retrofront.plugins.registry import Registry
+from retrofront.plugins.solvers import Effort
 from retrofront.search.exhaustive import every_plan
-from retrofront.solvers.interface import Effort
 
 __all__ = ["check_plugin"]
 _MOST_PLANS = 3000

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from retrofront.plans.appraisal import Appraisal, decisions_of
-from retrofront.plans.formulas import Formulas
+from retrofront.evaluation.appraisal import Appraisal, decisions_of
+from retrofront.expressions.formulas import Formulas
 
 
 class Everything:

@@ -7,7 +7,7 @@ import attrs
 import numpy as np
 
 import retrofront
-from retrofront.weather.files import read_weather
+from retrofront.files.weather.files import read_weather
 from support import studies
 from support.shared import shared, shared_json
 

@@ -12,15 +12,16 @@ from attrs import asdict, evolve, frozen
 
 from retrofront.driver import run_study
 from retrofront.errors import InfeasibleError, mistake, suggestion
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.choosing import read_choices
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import aim_of, conditions_of
 from retrofront.files.output import write_files
-from retrofront.kit.records import KEEP
-from retrofront.model.linearise import Linearisation
-from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.brief import aim_of, conditions_of
-from retrofront.plans.choosing import read_choices
-from retrofront.plans.formulas import Formulas
+from retrofront.milp.linearise import Linearisation
+from retrofront.plugins.records import KEEP
+from retrofront.result import Result
 from retrofront.results.assemble import row_of
-from retrofront.results.result import FORMAT, Result, Values
+from retrofront.results.record import FORMAT, Values
 from retrofront.results.table import Cell, csv_bytes
 from retrofront.search.run import Run
 from retrofront.study.model import WORST, Grid, Study

@@ -8,9 +8,9 @@ from typing import Any
 from attrs import frozen
 
 from retrofront.errors import mistake
-from retrofront.kit.keys import Key
-from retrofront.plans.appraisal import Appraisal, Plans
-from retrofront.plans.formulas import Formulas
+from retrofront.evaluation.appraisal import Appraisal, Plans
+from retrofront.expressions.formulas import Formulas
+from retrofront.plugins.keys import Key
 from retrofront.study import keys
 from retrofront.study.model import Study
 from retrofront.study.variants import variant

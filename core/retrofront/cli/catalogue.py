@@ -3,7 +3,7 @@
 from typing import Any
 
 from retrofront.cli import terminal
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 
 
 def objective_rows(registry: Registry) -> list[dict[str, Any]]:

@@ -15,9 +15,9 @@ from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.starter import write_starter
 from retrofront.driver import FINISHING
-from retrofront.errors import InfeasibleError, Interrupted, RetrofrontError, mistake
+from retrofront.errors import InfeasibleError, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 from retrofront.report.page import report_html
 
 app = typer.Typer(
@@ -111,7 +111,7 @@ def run(
                     cache=cache,
                     progress=progress,
                 )
-            except Interrupted as stop:
+            except retrofront.Interrupted as stop:
                 # A finished result is worth more than a partial one, so it is not overwritten.
                 result, folder = stop.result, folder / "partial" if (folder / "result.json").exists() else folder
             except KeyboardInterrupt:

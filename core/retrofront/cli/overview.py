@@ -6,11 +6,11 @@ import math
 
 from retrofront.cli import terminal
 from retrofront.errors import DataError
-from retrofront.kit.details import Detail
-from retrofront.plans.appraisal import Appraisal
-from retrofront.plans.brief import Brief
-from retrofront.plans.choosing import read_choices
-from retrofront.plans.formulas import Formulas
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.choosing import read_choices
+from retrofront.expressions.formulas import Formulas
+from retrofront.expressions.question import Brief
+from retrofront.plugins.details import Detail
 from retrofront.results.wording import number
 from retrofront.study.model import Study
 

@@ -7,8 +7,8 @@ from typing import Any
 from retrofront.errors import mistake
 from retrofront.files.output import write_files
 from retrofront.files.workbooks import Sheet, workbook_bytes
-from retrofront.kit.keys import Key
-from retrofront.registry import Registry
+from retrofront.plugins.keys import Key
+from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where
 

@@ -3,8 +3,9 @@
 from pathlib import Path
 
 from retrofront.cli import terminal
+from retrofront.result import Result
 from retrofront.results.highlights import handful
-from retrofront.results.result import Column, Result, Values
+from retrofront.results.record import Column, Values
 from retrofront.results.wording import change, effort, number, work
 from retrofront.study.model import Study
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from retrofront.results.highlights import by_role, named_plans
-from retrofront.results.result import Column, Plan, Result
+from retrofront.results.record import Column, Plan, Record
 from retrofront.results.wording import amount, change, work
 
 
-def today(result: Result) -> Iterator[tuple[str, str]]:
+def today(result: Record) -> Iterator[tuple[str, str]]:
     """Pairs of a figure and what it is."""
     area = sum(each["floor_area"] or 0 for each in result.buildings.values())
     count = sum(each["floor_area"] is not None for each in result.buildings.values())
@@ -26,7 +26,7 @@ def today(result: Result) -> Iterator[tuple[str, str]]:
             yield amount(value, column.unit), text + per_area
 
 
-def cards(result: Result) -> list[dict[str, Any]]:
+def cards(result: Record) -> list[dict[str, Any]]:
     return [
         {
             "index": at,
@@ -48,7 +48,7 @@ def _stages(plan: Plan) -> Iterator[tuple[str, list[str]]]:
             )
 
 
-def _facts(result: Result, plan: Plan) -> Iterator[tuple[str, str]]:
+def _facts(result: Record, plan: Plan) -> Iterator[tuple[str, str]]:
     def against_today(column: Column) -> str:
         value, before = plan[column.name], result.baseline[column.name]
         if value is None or before is None or value == before:

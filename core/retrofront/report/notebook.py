@@ -5,12 +5,12 @@ from typing import Any
 
 from retrofront.errors import RetrofrontError, suggestion
 from retrofront.results.highlights import handful
-from retrofront.results.result import Column, Result
+from retrofront.results.record import Column, Record
 from retrofront.results.table import plan_table
 from retrofront.results.wording import number, work
 
 
-def frame(result: Result) -> Any:
+def frame(result: Record) -> Any:
     import pandas as pd
 
     header, rows = plan_table(result)
@@ -18,7 +18,7 @@ def frame(result: Result) -> Any:
     return table.astype({column.name: float for column in result.columns})
 
 
-def figure(result: Result, x: str | None, y: str | None, colour: str | None) -> Any:
+def figure(result: Record, x: str | None, y: str | None, colour: str | None) -> Any:
     import plotly.graph_objects as go
 
     columns = {column.name: column for column in result.columns}
@@ -57,7 +57,7 @@ def figure(result: Result, x: str | None, y: str | None, colour: str | None) -> 
     return go.Figure([plans, today]).update_layout(layout)
 
 
-def summary_html(result: Result) -> str:
+def summary_html(result: Record) -> str:
     def row(tag: str, *cells: str) -> str:
         return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from retrofront.report.cards import cards, today
 from retrofront.report.payload import payload
-from retrofront.results.result import Result
+from retrofront.results.record import Record
 from retrofront.results.wording import effort
 
 _SCRIPTS = ("common.js", "front.js", "plan.js", "order.js", "start.js")
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Record) -> str:
     import jinja2
 
     def asset(name: str) -> str:

@@ -4,12 +4,12 @@ from typing import Any
 
 from attrs import asdict
 
-from retrofront.kit.records import KEEP
+from retrofront.plugins.records import KEEP
 from retrofront.results.highlights import named_plans
-from retrofront.results.result import Result, Values
+from retrofront.results.record import Record, Values
 
 
-def payload(result: Result) -> dict[str, Any]:
+def payload(result: Record) -> dict[str, Any]:
     names = [column.name for column in result.columns]
     options = {KEEP: 0}
 

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from retrofront.files.workbooks import Sheet, workbook_bytes
-from retrofront.results.result import Column, Result
+from retrofront.results.record import Column, Record
 from retrofront.results.table import Cell, plan_table
 from retrofront.results.wording import work
 
 _MOST_SPACES = 300  # as columns of the first sheet. Beyond it, the sheet of buildings lists the work
 
 
-def plans_workbook(result: Result) -> bytes:
+def plans_workbook(result: Record) -> bytes:
     return workbook_bytes(_sheets(result))
 
 
@@ -18,7 +18,7 @@ def _title(column: Column) -> str:
     return f"{column.name} ({column.unit})" if column.unit else column.name
 
 
-def _sheets(result: Result) -> Iterator[Sheet]:
+def _sheets(result: Record) -> Iterator[Sheet]:
     names, titles = [column.name for column in result.columns], [_title(column) for column in result.columns]
     plans = list(enumerate(result.plans, 1))
     header, rows = plan_table(result, sum(map(len, result.plans[0].choices.values())) <= _MOST_SPACES)

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from retrofront.arrays import Floats
-from retrofront.front.dominance import lexical_order, nondominated
-from retrofront.plans.appraisal import Appraisal, Plans, describe
-from retrofront.plans.brief import Brief
-from retrofront.plans.formulas import Formulas, tidy
+from retrofront.evaluation.appraisal import Appraisal, Plans, describe
+from retrofront.expressions.formulas import Formulas, tidy
+from retrofront.expressions.question import Brief
+from retrofront.pareto.dominance import lexical_order, nondominated
 from retrofront.results.details import Shown, details_of
 from retrofront.results.proof import Proof, relative_gap
 from retrofront.results.provenance import describe_study, versions
-from retrofront.results.result import Column, Plan, Result, Values
+from retrofront.results.record import Column, Plan, Record, Values
 from retrofront.study.fingerprint import input_hash
 from retrofront.study.model import WORST, Study
 
@@ -27,7 +27,7 @@ def assemble(
     bounds: Floats | None,
     run: dict[str, Any],
     warnings: Sequence[str],
-) -> Result:
+) -> Record:
     study, objectives = formulas.study, [aim.name for aim in brief.aims]
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
     headline = [name for name, each in study.registry.objectives.items() if each.role and name not in asked]
@@ -61,7 +61,7 @@ def assemble(
         }
         for member in study.members
     }
-    return Result(
+    return Record(
         study=describe_study(study),
         input_hash=input_hash(study),
         versions=versions(study),

@@ -7,10 +7,10 @@ from typing import Any
 from attrs import frozen
 
 from retrofront.errors import DataError
-from retrofront.kit.details import Detail
-from retrofront.plans.algebra import linear
-from retrofront.plans.formulas import Formula, Formulas
-from retrofront.registry import blame
+from retrofront.expressions.algebra import linear
+from retrofront.expressions.formulas import Formula, Formulas
+from retrofront.plugins.details import Detail
+from retrofront.plugins.registry import blame
 
 
 @frozen

@@ -3,28 +3,28 @@
 import numpy as np
 
 from retrofront.arrays import Floats
-from retrofront.front.dominance import normalised, spread
-from retrofront.results.result import Column, Result
+from retrofront.pareto.dominance import normalised, spread
+from retrofront.results.record import Column, Record
 
 
-def ranks(result: Result, columns: list[Column]) -> Floats:
+def ranks(result: Record, columns: list[Column]) -> Floats:
     """A row per plan, in which lower is better."""
     values = np.array([[plan[column.name] for column in columns] for plan in result.plans], float)
     signs = [1 if column.sense == "min" else -1 for column in columns]
     return np.asarray(np.nan_to_num(values.reshape(-1, len(columns)) * signs, nan=np.inf, posinf=np.inf))
 
 
-def handful(result: Result, count: int = 6) -> list[int]:
+def handful(result: Record, count: int = 6) -> list[int]:
     """Indices of plans that lie far apart, from the lightest to the deepest in the first objective."""
     points = normalised(ranks(result, result.objectives))
     return sorted(spread(points, count).tolist(), reverse=True)
 
 
-def by_role(result: Result, role: str) -> Column | None:
+def by_role(result: Record, role: str) -> Column | None:
     return next((column for column in result.columns if column.role == role), None)
 
 
-def named_plans(result: Result) -> dict[int, list[str]]:
+def named_plans(result: Record) -> dict[int, list[str]]:
     """The plans to show first, each with its titles. Ties go to the smaller outlay, and doing nothing is not named."""
     outlay = by_role(result, "outlay")
     spent = ranks(result, [outlay])[:, 0] if outlay else np.zeros(len(result.plans))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from retrofront.kit.keys import Key
+from retrofront.plugins.keys import Key
 from retrofront.study import keys
 from retrofront.study.model import Study
 

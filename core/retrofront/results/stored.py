@@ -11,7 +11,7 @@ from attrs import fields_dict
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
 from retrofront.results.proof import Proof
-from retrofront.results.result import FORMAT, Column, Plan, Result
+from retrofront.results.record import FORMAT, Column, Plan, Record
 
 _MOST_MB = 400
 _NUMBER = (int, float)
@@ -74,7 +74,7 @@ _RESULT = {
 }
 
 
-def read_result(path: Path) -> Result:
+def read_result(path: Path) -> Record:
     try:
         data = json.loads(read_text(path, _MOST_MB))
     except (ValueError, RecursionError) as error:
@@ -92,7 +92,7 @@ def read_result(path: Path) -> Result:
         "plans": [_make(Plan, each) for each in data["plans"]],
         "proof": _make(Proof, data["proof"]),
     }
-    result: Result = _make(Result, data | built)
+    result: Record = _make(Record, data | built)
     if (place := next(_disagreements(result), None)) is not None:
         raise mistake(path, place, "does not fit the rest of the result.")
     return result
@@ -128,7 +128,7 @@ def _fault(value: Any, shape: Any) -> str | None:
     return None
 
 
-def _disagreements(result: Result) -> Iterator[str]:
+def _disagreements(result: Record) -> Iterator[str]:
     names = {column.name for column in result.columns}
     if not result.objectives or not result.plans or not names <= result.baseline.keys():
         yield "objectives"

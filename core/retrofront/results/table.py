@@ -3,13 +3,13 @@
 import csv
 import io
 
-from retrofront.results.result import Result
+from retrofront.results.record import Record
 from retrofront.results.wording import dated
 
 Cell = str | float | None
 
 
-def plan_table(result: Result, choices: bool = True) -> tuple[list[str], list[list[Cell]]]:
+def plan_table(result: Record, choices: bool = True) -> tuple[list[str], list[list[Cell]]]:
     """The header and the rows: the plan's number, its values, and its choice in each space."""
     first = result.plans[0].choices if choices else {}
     spaces = [(building, space) for building, chosen in first.items() for space in chosen]

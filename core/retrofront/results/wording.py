@@ -4,8 +4,8 @@ import collections
 import re
 from collections.abc import Mapping
 
-from retrofront.kit.records import KEEP
-from retrofront.results.result import Result
+from retrofront.plugins.records import KEEP
+from retrofront.results.record import Record
 
 _FEW_BUILDINGS = 3
 
@@ -74,7 +74,7 @@ def _work(choices: Mapping[str, Mapping[str, str]]) -> str:
     return "; ".join(f"{', '.join(where)}: {option}" for option, where in spaces.items()) or "keep everything"
 
 
-def effort(result: Result) -> str:
+def effort(result: Record) -> str:
     """What the run did."""
     run, fit = result.run, result.run["linearisation"]
     pieces = [f"{run['solves']:,} solves in {run['solver']}"]

@@ -3,8 +3,8 @@
 import numpy as np
 
 from retrofront.arrays import Floats, Ints, row_hashes
-from retrofront.front.dominance import nondominated
-from retrofront.plans.task import Task
+from retrofront.evaluation.problem import Task
+from retrofront.pareto.dominance import nondominated
 
 _NEAREST = 24
 

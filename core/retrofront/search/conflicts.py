@@ -3,9 +3,9 @@
 import math
 from collections.abc import Callable, Sequence
 
-from retrofront.plans.algebra import Linear
-from retrofront.plans.brief import Aim, Brief, Condition
-from retrofront.plans.formulas import Formula
+from retrofront.expressions.algebra import Linear
+from retrofront.expressions.formulas import Formula
+from retrofront.expressions.question import Aim, Brief, Condition
 from retrofront.study.model import Rule
 
 # The best value of a brief's only aim, as it is reported. NaN if it has none, and None if no plan is feasible.

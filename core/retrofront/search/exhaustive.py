@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from retrofront.arrays import Ints
-from retrofront.plans.task import Task
+from retrofront.evaluation.problem import Task
 
 _BATCH = 1 << 15
 

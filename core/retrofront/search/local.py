@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from retrofront.arrays import Floats, Ints, row_hashes
-from retrofront.front.dominance import normalised
-from retrofront.plans.links import both_ways
-from retrofront.plans.task import Task
+from retrofront.evaluation.links import both_ways
+from retrofront.evaluation.problem import Task
+from retrofront.pareto.dominance import normalised
 from retrofront.search.archive import Archive
 
 _BATCH = 12_000  # plans simulated in a round

@@ -12,12 +12,12 @@ import numpy as np
 from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints, distinct_rows
-from retrofront.front.merge import Criteria, Labeller, merge
-from retrofront.model import samples
-from retrofront.model.slopes import Slopes
-from retrofront.plans.links import both_ways
-from retrofront.plans.sums import Additive, Figures, joined, side_by_side
-from retrofront.plans.task import Task
+from retrofront.evaluation.links import both_ways
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.sums import Additive, Figures, joined, side_by_side
+from retrofront.milp import samples
+from retrofront.milp.slopes import Slopes
+from retrofront.pareto.merge import Criteria, Labeller, merge
 
 _MOST_CASES = 48
 

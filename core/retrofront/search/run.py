@@ -8,11 +8,11 @@ from pathlib import Path
 from attrs import define, field, frozen
 
 from retrofront.arrays import Floats
-from retrofront.front.program_oracle import OutOfTime
-from retrofront.model.linearise import Linearisation
-from retrofront.plans.appraisal import Plans
+from retrofront.evaluation.appraisal import Plans
+from retrofront.milp.linearise import Linearisation
+from retrofront.pareto.program_oracle import OutOfTime
+from retrofront.plugins.solvers import Effort, Solver
 from retrofront.results.proof import Proof
-from retrofront.solvers.interface import Effort, Solver
 from retrofront.study.model import Settings, Study
 
 Progress = Callable[[str, float | None], None]

@@ -8,14 +8,14 @@ import numpy as np
 from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
-from retrofront.front.dominance import normalised, spans
-from retrofront.front.grid import Oracle, Point, even_levels, grid_choice, grid_search
-from retrofront.front.merge import thin
-from retrofront.front.zones import Zones
-from retrofront.model import samples
-from retrofront.plans.appraisal import by_member
-from retrofront.plans.brief import Brief
-from retrofront.plans.task import Task
+from retrofront.evaluation.appraisal import by_member
+from retrofront.evaluation.problem import Task
+from retrofront.expressions.question import Brief
+from retrofront.milp import samples
+from retrofront.pareto.dominance import normalised, spans
+from retrofront.pareto.grid import Oracle, Point, even_levels, grid_choice, grid_search
+from retrofront.pareto.merge import thin
+from retrofront.pareto.zones import Zones
 from retrofront.results.proof import MEASURED_SLOPES, RANGES, Proof
 from retrofront.search import pruning
 from retrofront.search.archive import Archive
@@ -112,7 +112,7 @@ class WholeSearch:
             self._unsimulated = []
 
     def _solve(self, grid: Grid) -> None:
-        from retrofront.model.oracle import PlanOracle  # a worker that never needs Pyomo never imports it
+        from retrofront.milp.oracle import PlanOracle  # a worker that never needs Pyomo never imports it
 
         run = self._run
         run.step("Fitting planes")

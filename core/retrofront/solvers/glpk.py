@@ -15,8 +15,8 @@ import numpy as np
 
 from retrofront.arrays import Flags, Floats, Ints
 from retrofront.errors import ModelError
-from retrofront.hookspecs import hookimpl
-from retrofront.solvers.interface import Effort, Outcome, Solver
+from retrofront.plugins.hookspecs import hookimpl
+from retrofront.plugins.solvers import Effort, Outcome, Solver
 
 _FOREVER_MS = 2**31 - 2
 _UNWATCHED_MS = 700  # a solve that ends this soon needs no callback to notice Ctrl-C

@@ -8,8 +8,8 @@ import numpy as np
 
 from retrofront.arrays import Flags, Floats, Ints
 from retrofront.errors import ModelError
-from retrofront.hookspecs import hookimpl
-from retrofront.solvers.interface import Effort, Outcome, Solver
+from retrofront.plugins.hookspecs import hookimpl
+from retrofront.plugins.solvers import Effort, Outcome, Solver
 
 _OPTIONS = {
     "output_flag": False,

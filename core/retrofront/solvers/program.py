@@ -10,7 +10,7 @@ from attrs import evolve
 
 from retrofront.arrays import Floats
 from retrofront.errors import ModelError
-from retrofront.solvers.interface import Effort, Outcome, Solver
+from retrofront.plugins.solvers import Effort, Outcome, Solver
 from retrofront.solvers.matrices import INFINITE, Matrices, Row
 
 _ROUNDING = 1e-13  # of a row's terms: what floating point can lose, as opposed to a solver's tolerance

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from retrofront.errors import DataError, suggestion
-from retrofront.kit.components import ComponentType
-from retrofront.kit.keys import Key
-from retrofront.kit.records import KEEP, Option, Space
-from retrofront.registry import Registry, blame
+from retrofront.plugins.components import ComponentType
+from retrofront.plugins.keys import Key
+from retrofront.plugins.records import KEEP, Option, Space
+from retrofront.plugins.registry import Registry, blame
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where, matching, named, peek, shown
 

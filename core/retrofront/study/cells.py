@@ -9,7 +9,7 @@ from retrofront.errors import mistake
 from retrofront.files.numbers import Unreadable, parse_number
 from retrofront.files.tables import Stored, column_name, read_table
 from retrofront.files.units import factor, split_header
-from retrofront.kit.keys import Key
+from retrofront.plugins.keys import Key
 
 _REMARKS = re.compile(r"(#.*|notes?|comments?|remarks?|description|source|assumed)", re.IGNORECASE)
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "sant"), True) | dict.fromkeys(

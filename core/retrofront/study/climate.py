@@ -5,11 +5,31 @@ from pathlib import Path
 from typing import Any
 
 from retrofront.errors import DataError, StudyError
-from retrofront.kit.keys import Key
+from retrofront.files.weather.files import read_weather
+from retrofront.files.weather.monthly import monthly_weather
+from retrofront.files.weather.year import Weather
+from retrofront.plugins.keys import Key
 from retrofront.study.fields import Fields, Where, peek, shown
-from retrofront.weather.files import read_weather
-from retrofront.weather.monthly import CLIMATE_KEYS, SITE_KEYS, monthly_weather
-from retrofront.weather.year import Weather
+
+SITE_KEYS = (
+    Key("latitude", "°", "north is positive", required=True, low=-90, high=90),
+    Key("longitude", "°", "east is positive", required=True, low=-180, high=180),
+    Key("utc_offset", "h", "of local standard time", required=True, low=-12, high=14),
+)
+CLIMATE_KEYS = (
+    *SITE_KEYS,
+    Key("temperature", "°C", "monthly means", kind="numbers", lengths=(12,), required=True, low=-60, high=45),
+    Key(
+        "radiation",
+        "kWh/m²",
+        "monthly sums of global horizontal radiation",
+        kind="numbers",
+        lengths=(12,),
+        required=True,
+        low=0,
+        high=350,
+    ),
+)
 
 
 class Climates:

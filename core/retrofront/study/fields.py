@@ -15,7 +15,7 @@ from attrs import evolve, frozen
 
 from retrofront.errors import Mistake, StudyError, suggestion
 from retrofront.files.numbers import Unreadable
-from retrofront.kit.keys import Key
+from retrofront.plugins.keys import Key
 from retrofront.study.cells import Cell, table_rows
 
 LARGEST = 1e15

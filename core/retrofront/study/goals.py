@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from typing import Any
 
 from retrofront.errors import suggestion
-from retrofront.kit.keys import Key
-from retrofront.registry import Registry
+from retrofront.plugins.keys import Key
+from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where, named, shown
 from retrofront.study.model import COMPLETE, WORST, Grid, Limit

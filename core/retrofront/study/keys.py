@@ -1,6 +1,6 @@
 """The keys that the core itself reads, and the limits on a study's size. Plugins declare all other keys."""
 
-from retrofront.kit.keys import Key
+from retrofront.plugins.keys import Key
 
 MOST_MB = 20
 MOST_NESTING = 12

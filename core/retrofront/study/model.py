@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from attrs import evolve, field, frozen
 
-from retrofront.kit.objectives import Objective
-from retrofront.kit.records import Building, Option
-from retrofront.registry import Registry
+from retrofront.plugins.objectives import Objective
+from retrofront.plugins.records import Building, Option
+from retrofront.plugins.registry import Registry
 
 COMPLETE: Literal["complete"] = "complete"
 WORST = "worst:"  # before an objective's name: its worst value over the scenarios

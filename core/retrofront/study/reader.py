@@ -10,7 +10,7 @@ from attrs import evolve
 
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
-from retrofront.registry import Registry
+from retrofront.plugins.registry import Registry
 from retrofront.study import goals, keys
 from retrofront.study.catalogue import Catalogue
 from retrofront.study.climate import Climates

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from retrofront.errors import suggestion
-from retrofront.kit.keys import Key
-from retrofront.kit.records import Building, Option, Space
+from retrofront.plugins.keys import Key
+from retrofront.plugins.records import Building, Option, Space
 from retrofront.study.fields import Fields, Invalid, Where, matching, shown
 from retrofront.study.model import Link, Rule
 

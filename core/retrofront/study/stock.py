@@ -6,13 +6,13 @@ from typing import Any, cast
 from attrs import evolve
 
 from retrofront.errors import suggestion
-from retrofront.kit.records import Building
-from retrofront.registry import Registry
+from retrofront.files.weather.year import Weather
+from retrofront.plugins.records import Building
+from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.catalogue import Catalogue, check_id
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where, canonical, matching, named, peek, shown
-from retrofront.weather.year import Weather
 
 Row = tuple[Mapping[str, Any], Where]
 

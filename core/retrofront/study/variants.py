@@ -6,13 +6,13 @@ from typing import Any
 from attrs import evolve
 
 from retrofront.errors import suggestion
-from retrofront.kit.keys import Key
-from retrofront.kit.records import Building, Option
+from retrofront.files.weather.year import Weather
+from retrofront.plugins.keys import Key
+from retrofront.plugins.records import Building, Option
 from retrofront.study import keys
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where, canonical, matching, named, shown
 from retrofront.study.model import Study
-from retrofront.weather.year import Weather
 
 _PURCHASE_UNITS = ("money", "money/kW")
 

@@ -1,0 +1,1 @@
+"""The exact values of plans: totals, simulated responses, and the sums of both."""

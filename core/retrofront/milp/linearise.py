@@ -1,0 +1,191 @@
+"""Replaces each simulated response by planes, and measures their error on plans they were not fitted to."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Floats, Ints
+from retrofront.evaluation.problem import Task
+from retrofront.evaluation.sums import Additive, Term, side_by_side
+from retrofront.milp import samples
+from retrofront.milp.planes import Planes, fit_adaptively, fit_on_intervals, relative_errors
+
+_SAMPLES = 600  # of each kind: scattered, and near the front
+_ROUNDS = 5
+_FLOOR = 0.02
+_CLIMBS = 3
+_FLAGS = 4
+_MARGIN = 0.72  # fit tighter than asked, since unseen plans fare a little worse
+
+
+@frozen(eq=False)
+class Fit:
+    """The planes of one response. Errors are shares of the simulated value, or of `floor` if that is larger."""
+
+    planes: Planes
+    inputs: tuple[str, ...]
+    totals: tuple[Additive, ...]  # those inputs in each period
+    floor: float
+    worst_error: float
+    mean_error: float
+    tested_on: int
+
+
+class Linearisation:
+    """The fits of a run, made when first needed. All periods of a response share one."""
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        self._settings = settings
+        self._fits: dict[Term, Fit] = {}
+        self._inherited = 0
+
+    def reused(self) -> "Linearisation":
+        """For another run on the same buildings and weather."""
+        self._inherited = len(self._fits)
+        return self
+
+    def __getitem__(self, term: Term) -> Fit:
+        return self._fits[term._replace(period=0)]
+
+    def cover(self, task: Task) -> None:
+        """Fit every response that this task needs."""
+        terms = {t._replace(period=0): None for gauge in task.gauges for t in gauge.figures.weights if not t.any}
+        if wanted := [term for term in terms if term not in self._fits]:
+            rng = np.random.default_rng(0)
+            plans = samples.scattered_plans(task, 200, rng)
+            rough, floors = samples.additive_goals(task, plans), _floors(task, plans)
+            for term in wanted:
+                self._fits[term] = self._fit(_Sampler(task, term, floors[term], rough, rng))
+
+    def _fit(self, sampler: "_Sampler") -> Fit:
+        """Fit, test on fresh plans, and fit again with those until the test is passed."""
+        tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
+        (inputs, values), floor = sampler.simulate(sampler.draw()), sampler.floor
+        if self._settings["method"] == "thesis":
+            names, first = sampler.responder.names, sampler.responder.simulation.inputs[0]
+            along = names.index(first) if first in names else 0
+            pieces = fit_on_intervals(inputs[:, : len(names)], values, along, self._settings["pieces"])
+            return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces), floor))
+        width = min(len(sampler.responder.names) + 1, inputs.shape[1])
+        planes, fits = None, []
+        for _ in range(_ROUNDS):
+            planes = fit_adaptively(inputs[:, :width], values, floor, tolerance * _MARGIN, most, planes)
+            fitted = relative_errors(planes, inputs, values, floor).max()
+            unseen, truth = sampler.test_set(planes)
+            errors = relative_errors(planes, unseen, truth, floor)
+            fits.append(sampler.fit(planes, errors))
+            if errors.max() <= tolerance * (1 + _MARGIN) / 2 or fitted > 3 * tolerance:
+                break
+            width = inputs.shape[1] if fitted > tolerance else width
+            inputs, values = np.concatenate([inputs, unseen]), np.concatenate([values, truth])
+        return min(fits, key=lambda fit: fit.worst_error)
+
+    def summary(self) -> dict[str, Any]:
+        """For the result: every fit, and the totals over them."""
+        fits = self._fits.values()
+        return {
+            "method": self._settings["method"],
+            "reused": self._inherited,
+            "tolerance": self._settings["tolerance"],
+            "planes": sum(len(fit.planes.coefficients) for fit in fits),
+            "worst_error": max((fit.worst_error for fit in fits), default=0.0),
+            "mean_error": max((fit.mean_error for fit in fits), default=0.0),
+            "responses": [
+                {
+                    "building": term.member,
+                    "response": term.name,
+                    "worst_error": fit.worst_error,
+                    "mean_error": fit.mean_error,
+                    "error_floor": fit.floor,
+                    "tested_on": fit.tested_on,
+                    "of": "max" if fit.planes.sign > 0 else "min",
+                    "inputs": [*fit.inputs, "1"],
+                    "planes": (fit.planes.sign * fit.planes.coefficients).tolist(),
+                }
+                for term, fit in self._fits.items()
+            ],
+        }
+
+
+class _Sampler:
+    """Draws plans for one response, and simulates them.
+
+    A response is not quite convex in its inputs, so planes alone stall at some error. The planes therefore
+    also see whether each of the most influential spaces is changed, which lets each such case have its own.
+    """
+
+    def __init__(self, task: Task, term: Term, floor: float, rough: Additive, rng: np.random.Generator) -> None:
+        self.floor = floor
+        self._task, self._name, self._rough, self._rng = task, term.name, rough, rng
+        self.responder = responder = task.problem.responder(term)
+        final = responder.inputs[-1]
+        inputs = final(samples.scattered_plans(task, 100, rng))
+        slopes = samples.slopes(inputs, responder(inputs, [term.name])[:, 0])
+        effects = {space: float(np.abs((table - table[0]) @ slopes).mean()) for space, table in final.tables.items()}
+        self._flagged = sorted(effects, key=lambda space: -effects[space])[:_FLAGS]
+        self._totals = [
+            side_by_side([totals, *(_changed(totals, s) for s in self._flagged)]) for totals in responder.inputs
+        ]
+
+    def fit(self, planes: Planes, errors: Floats) -> Fit:
+        width, decisions = planes.coefficients.shape[1] - 1, self._task.problem.decisions
+        names = (*self.responder.names, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
+        totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
+        return Fit(planes, names[:width], totals, self.floor, float(errors.max()), float(errors.mean()), len(errors))
+
+    def draw(self) -> Ints:
+        task, rng = self._task, self._rng
+        scattered = samples.scattered_plans(task, _SAMPLES, rng)
+        corners = samples.corner_plans(self.responder.inputs[-1], task.domains, _SAMPLES // 4, rng)
+        return np.concatenate([scattered, corners, samples.front_plans(task, self._rough, _SAMPLES, rng)])
+
+    def simulate(self, plans: Ints) -> tuple[Floats, Floats]:
+        """Half of the plans as they end up, and the others as they stand in an earlier period."""
+        *earlier, last = self._totals
+        inputs = last(plans)
+        for period, totals in enumerate(earlier):
+            rows = slice(2 * period, None, 2 * len(earlier))
+            inputs[rows] = totals(plans[rows])
+        return inputs, self.responder(inputs[:, : len(self.responder.names)], [self._name])[:, 0]
+
+    def test_set(self, planes: Planes) -> tuple[Floats, Floats]:
+        """Fresh plans, and variants of those that the planes fit worst, since the worst errors hide in corners."""
+        plans = self.draw()
+        inputs, values = self.simulate(plans)
+        spaces = np.array(list(self.responder.inputs[-1].tables))
+        for _ in range(_CLIMBS if len(spaces) else 0):
+            worst = plans[
+                np.unique(relative_errors(planes, inputs, values, self.floor).round(12), return_index=True)[1][-40:]
+            ]
+            variants = samples.varied_plans(self._task, np.repeat(worst, 10, axis=0), spaces, self._rng)
+            more, truth = self.simulate(variants)
+            plans, inputs, values = np.vstack([plans, variants]), np.vstack([inputs, more]), np.append(values, truth)
+        return inputs, values
+
+
+def _changed(totals: Additive, space: int) -> Additive:
+    table = totals.tables.get(space)
+    return Additive(np.zeros(1), {} if table is None else {space: 1.0 * (table != table[0]).any(axis=1)[:, None]})
+
+
+def _floors(task: Task, plans: Ints) -> dict[Term, float]:
+    """For each response, the value below which its error no longer matters in proportion.
+
+    That is 2 % of its largest value or, for a small item in every objective, as much of it as would make up half
+    the smallest value of one of them.
+    """
+    terms = task.problem.terms(plans, [gauge.figures for gauge in task.gauges])
+    pulls: dict[Term, float] = {}
+    largest: dict[Term, float] = {}
+    for gauge in task.gauges:
+        sizes = np.abs(gauge.figures(plans, terms))
+        sizes = np.maximum(sizes.min(axis=0), _FLOOR * sizes.max(axis=0)) + 1e-300
+        own: dict[Term, float] = {}
+        for term, weight in gauge.figures.weights.items():
+            key = term._replace(period=0)
+            own[key] = own.get(key, 0.0) + float((np.abs(weight.extremes(task.domains)).max(axis=0) / sizes).max())
+            largest[key] = max(largest.get(key, 0.0), float(np.abs(terms[term]).max()))
+        pulls |= {term: max(pull, pulls.get(term, 0.0)) for term, pull in own.items()}
+    return {t: max(_FLOOR * largest[t], 0.5 / pull if pull else 0.0) or 1.0 for t, pull in pulls.items()}

@@ -1,1 +1,0 @@
-"""Choices, totals and the exact evaluation of plans."""

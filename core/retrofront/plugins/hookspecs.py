@@ -1,0 +1,84 @@
+"""Every hook that a plugin can implement. Mark an implementation with `@retrofront.hookimpl`.
+
+`study` is a `retrofront.Study`. Studies are built on plugins, so its type cannot be named here.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import pluggy
+
+from retrofront.plugins.components import ComponentType, Quantities
+from retrofront.plugins.details import Detail
+from retrofront.plugins.keys import Key, Section
+from retrofront.plugins.objectives import Constraint, Objective
+from retrofront.plugins.records import Building, Option, Part, Space
+from retrofront.plugins.simulations import Simulation
+from retrofront.plugins.solvers import Solver
+
+PROJECT = "retrofront"
+hookspec = pluggy.HookspecMarker(PROJECT)
+hookimpl = pluggy.HookimplMarker(PROJECT)
+
+
+@hookspec
+def retrofront_objectives() -> Iterable[Objective] | None:
+    """Return objectives. Each can be optimised, be an ε-constraint, and carry a limit."""
+
+
+@hookspec
+def retrofront_component_types() -> Iterable[ComponentType] | None:
+    """Return component types: the values that `type` can take in spaces and options."""
+
+
+@hookspec
+def retrofront_keys() -> Mapping[Section, Iterable[Key]] | None:
+    """Return keys for sections of the study. Those of "option" and "space" are valid for every type."""
+
+
+@hookspec
+def retrofront_part_quantities(part: Part) -> Quantities | None:
+    """Return quantities of a part of any type. They add to those that its component type gives."""
+
+
+@hookspec
+def retrofront_building_quantities(building: Building) -> Quantities | None:
+    """Return quantities that a building or plant has whatever is chosen."""
+
+
+@hookspec
+def retrofront_simulations() -> Iterable[Simulation] | None:
+    """Return simulations, whose responses objectives read like any quantity."""
+
+
+@hookspec
+def retrofront_constraints(study: Any) -> Iterable[Constraint] | None:
+    """Return conditions that every plan of this study must meet."""
+
+
+@hookspec
+def retrofront_check_record(record: Option | Space) -> None:
+    """Raise DataError if the keys of an option or space, of any type, do not go together."""
+
+
+@hookspec
+def retrofront_check_study(study: Any) -> Iterable[tuple[str, str]] | None:
+    """Return (place, cause) for each mistake that involves more than one space or option."""
+
+
+@hookspec
+def retrofront_solvers() -> Iterable[Solver] | None:
+    """Return integer-program solvers, which users choose by name."""
+
+
+@hookspec
+def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, Any] | None:
+    """Return the files that `retrofront new` writes, by name: text, or for a workbook, rows by sheet.
+
+    `shape` holds those of length, depth, storeys, windows and orientation that were given. The last plugin decides.
+    """
+
+
+@hookspec
+def retrofront_details() -> Iterable[Detail] | None:
+    """Return what to show about each plan: figures of the roadmap, and charts of the report."""

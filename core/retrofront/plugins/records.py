@@ -1,0 +1,81 @@
+"""The things in a study, as plugins see them. `record["key"]` gives a checked value or its default."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from attrs import field, frozen
+
+from retrofront.files.weather.year import Weather
+
+KEEP = "keep"
+
+
+@frozen(eq=False)
+class Record:
+    id: str
+    values: Mapping[str, Any] = field(repr=False)
+
+    def __getitem__(self, key: str) -> Any:
+        return self.values[key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        value = self.values.get(key)
+        return default if value is None else value
+
+
+@frozen(eq=False)
+class Option(Record):
+    """A measure in the catalogue."""
+
+    type: str
+
+
+@frozen(eq=False)
+class Space(Record):
+    """A place that takes exactly one choice: one of `options`, or to keep what stands there."""
+
+    type: str
+    options: tuple[Option, ...] = field(repr=False)
+
+
+@frozen(eq=False)
+class Building(Record):
+    """A building, or a shared plant, which `serves` the buildings of those ids."""
+
+    spaces: tuple[Space, ...] = field(repr=False)
+    weather: Weather = field(repr=False)
+    plant: Building | None = field(default=None, repr=False)
+    serves: tuple[str, ...] = ()
+
+
+@frozen(eq=False)
+class Part:
+    """What stands in a space after a choice. `option` is None where the space is kept.
+
+    `part["key"]` is the option's value where options of this type have the key, and otherwise the space's.
+    """
+
+    building: Building
+    space: Space
+    option: Option | None
+
+    def __getitem__(self, key: str) -> Any:
+        if self.option is not None and key in self.option.values:
+            return self.option.values[key]
+        return self.space.values[key]
+
+    def get(self, key: str, default: Any = None) -> Any:
+        source = self.option if self.option is not None and key in self.option.values else self.space
+        return source.get(key, default)
+
+    @property
+    def id(self) -> str:
+        """The option's id, or "keep"."""
+        return KEEP if self.option is None else self.option.id
+
+    @property
+    def size(self) -> float:
+        """What money and carbon are multiplied by: the space's area in m², or 1 if it has none."""
+        return float(self.space.get("area", 1.0))

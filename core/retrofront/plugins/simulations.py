@@ -1,0 +1,42 @@
+"""Simulations: responses that are not sums over the parts."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+from attrs import field, frozen
+
+from retrofront.arrays import Floats
+from retrofront.plugins.records import Building
+
+Simulator = Callable[[Mapping[str, Floats], Sequence[str]], Mapping[str, Floats]]
+
+
+@frozen
+class Simulation:
+    """A model that turns a building's totals into responses.
+
+    `inputs` are names of quantities and `outputs` names of responses. A name that ends in * stands for all
+    that begin so. `prepare(building)` returns a function of (totals, wanted). It gets one array per input,
+    with an entry per plan, and returns such an array for each wanted output. It must give the same
+    answer every time, and accept totals that lie between those of real plans.
+
+    With `for_plants`, the call is `prepare(plant, *buildings_served)`, and the totals are those of the
+    buildings, named "BUILDING/QUANTITY". Its responses must not be negative.
+    A simulation that `replaces` takes the place of another plugin's simulation of the same name.
+    """
+
+    name: str
+    inputs: tuple[str, ...] = field(converter=tuple[str, ...])
+    outputs: tuple[str, ...] = field(converter=tuple[str, ...])
+    prepare: Callable[..., Simulator]
+    for_plants: bool = field(default=False, kw_only=True)
+    replaces: bool = field(default=False, kw_only=True)
+
+    def takes(self, quantity: str) -> bool:
+        return _matches(quantity, self.inputs)
+
+    def gives(self, response: str, building: Building) -> bool:
+        return self.for_plants == bool(building.serves) and _matches(response, self.outputs)
+
+
+def _matches(name: str, patterns: tuple[str, ...]) -> bool:
+    return any(name.startswith(p[:-1]) if p.endswith("*") else name == p for p in patterns)
