@@ -8,6 +8,8 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from retrofront.milp.linearise import Linearisation
+from retrofront.milp.oracle import PlanOracle
 
 import retrofront
 from retrofront.arrays import one_thread
@@ -15,8 +17,6 @@ from retrofront.evaluation.problem import Task
 from retrofront.evaluation.tabulator import Problem
 from retrofront.expressions.formulas import Formulas
 from retrofront.expressions.question import Brief
-from retrofront.milp.linearise import Linearisation
-from retrofront.milp.oracle import PlanOracle
 from retrofront.report.page import report_html
 from retrofront.solvers import highs
 from timing import ROOT, SHARED, process, report, timed

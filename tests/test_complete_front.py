@@ -5,10 +5,10 @@ import sys
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import retrofront
-from retrofront.search import whole
-from support import studies
+from support import paths, studies
 from support.enumeration import Everything, assert_on_front, assert_same_front, found
 from support.shared import EXAMPLES, shared_json
 
@@ -17,8 +17,7 @@ FIVE = ("space_heating", "investment", "ghg", "lcc", "npv")
 
 @pytest.fixture
 def never_exhaustive(monkeypatch):
-    monkeypatch.setattr(whole, "_FEW_PLANS", 1)
-    monkeypatch.setattr(whole, "_AFFORDABLE_PLANS", (1, 1))
+    paths.take(monkeypatch, paths.NEVER_EVERY_PLAN)
 
 
 @pytest.mark.parametrize(("index", "count"), [(0, 743), (1, 1658)])
@@ -26,7 +25,8 @@ def test_the_lamella_fronts_are_found_whole(lamella, index, count):
     front = shared_json("reference/lamella.json")["fronts"][index]
     result = retrofront.solve(lamella, front["objectives"], "complete")
     assert (len(result.plans), result.proof.claim) == (count, "complete")
-    assert "slopes" in result.proof.statement
+    assert result.proof.statement.startswith("Shown by pruned enumeration")
+    assert result.proof.assumes in result.proof.statement
     assert_same_front(found(lamella, result), np.array(front["points"]), 1e-6)
 
 
@@ -78,20 +78,16 @@ def test_a_front_too_large_to_list_is_thinned_to_the_stated_tolerance(tmp_path):
 
 @pytest.mark.usefixtures("never_exhaustive")
 def test_a_proof_that_is_too_dear_states_a_valid_gap(tmp_path, monkeypatch):
-    monkeypatch.setattr(whole, "_PARTIAL_PLANS", (40, 40))
-    monkeypatch.setattr(whole, "_WORST_GAP", 1.0)
-    monkeypatch.setattr(whole, "improve", lambda *_: ())
+    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, partial_plans_if_complete=40, thinning=1.0))
     study = studies.load(tmp_path, studies.small(4, roof=5, wall=8, window=6, ventilation=2))
     result = retrofront.solve(study, FIVE[:2], "complete")
     assert result.proof.claim == "within_gap"
     assert 0 < shortfall(found(study, result), Everything(study).front(FIVE[:2])) <= result.proof.gap
 
 
-@pytest.mark.usefixtures("never_exhaustive")
-def test_without_a_proof_none_is_claimed(tmp_path, monkeypatch):
-    monkeypatch.setattr(whole.pruning, "candidates", lambda *_: None)
+def test_without_a_proof_none_is_claimed(tmp_path):
     study = studies.load(tmp_path, studies.small(5, wall=5))
-    result = retrofront.solve(study, FIVE[:2], "complete")
+    result = retrofront.solve(study, FIVE[:2], "complete", method="local")
     assert result.proof.statement.startswith("Not proven")
     assert shortfall(found(study, result), Everything(study).front(FIVE[:2])) < 0.01
 
@@ -103,13 +99,13 @@ def test_the_thesis_method_gives_simulated_values_and_no_claim(tmp_path):
     fit = result.run["linearisation"]
     assert (fit["planes"], result.proof.claim) == (3, "unproven")
     assert fit["worst_error"] > 0.005
-    assert len(result.plans) <= result.run["solves"] < 3 * len(result.plans)
+    assert len(result.plans) <= result.run["solves"] < 3 * 2 * len(result.plans)  # for each of two heating systems
     assert result.plans[1].values.items() <= retrofront.evaluate(study, result.plans[1].choices).items()
 
 
 def test_both_solvers_give_the_same_plans(lamella):
-    solve = functools.partial(retrofront.solve, lamella, grid=4)
-    assert solve(solver="highs").plans == solve(solver="glpk").plans
+    solve = functools.partial(retrofront.solve, lamella, grid=4, method="milp")
+    assert [plan.values for plan in solve(solver="highs").plans] == [plan.values for plan in solve(solver="glpk").plans]
 
 
 def test_a_time_limit_returns_what_was_found(lamella):

@@ -3,12 +3,12 @@ import random
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import retrofront
 from retrofront.plugins.registry import Registry
-from retrofront.search import whole
 from retrofront_objectives.returns import internal_rate, why_no_rate
-from support import by_hand, studies
+from support import by_hand, paths, studies
 from support.enumeration import Everything, assert_same_front, found
 from support.shared import EXAMPLES
 
@@ -57,8 +57,7 @@ def test_each_value_equals_one_worked_out_by_hand(worked_out, name):
 @pytest.mark.parametrize("name", NAMES)
 def test_each_complete_front_equals_enumeration(study, everything, name, monkeypatch):
     """The search may not simply try every plan here, so this tests the program, the pruning and the local search."""
-    monkeypatch.setattr(whole, "_FEW_PLANS", 1)
-    monkeypatch.setattr(whole, "_AFFORDABLE_PLANS", (1, 1))
+    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, zones=40))
     names = [name, "lcc" if name == "investment" else "investment"]
     assert_same_front(found(study, retrofront.solve(study, names, "complete")), everything.front(names))
 

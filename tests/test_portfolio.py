@@ -4,13 +4,11 @@ import sys
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import retrofront
-from retrofront import driver
-from retrofront.search import whole
 from retrofront.search.portfolio import workers
-from retrofront.search.portfolio.search import PortfolioSearch
-from support import by_hand, studies
+from support import by_hand, paths, studies
 from support.enumeration import Everything, assert_on_front, assert_same_front, found
 from support.shared import EXAMPLES
 
@@ -23,13 +21,12 @@ RULES = [
 
 @pytest.fixture(autouse=True)
 def always_decompose(monkeypatch):
-    monkeypatch.setattr(driver, "affordable", lambda *_: False)
-    monkeypatch.setattr(whole, "_FEW_PLANS", 1)
+    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, whole_choices=0))
 
 
 @pytest.fixture
 def never_merge(monkeypatch):
-    monkeypatch.setattr(PortfolioSearch, "_merge_exactly", lambda self: False)
+    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, whole_choices=0, added_plans=0))
 
 
 def obeys_rules(everything):
@@ -113,19 +110,18 @@ def test_each_plan_has_a_valid_bound(tmp_path, seed, names, plant):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("names", [["space_heating", "lcc"], ["roi", "ghg"]], ids=str)
 def test_bounds_from_pricing_are_valid(tmp_path, seed, names, monkeypatch):
-    monkeypatch.setattr(whole, "_AFFORDABLE_PLANS", (1, 1))
-    monkeypatch.setattr(whole.pruning, "candidates", lambda *_: None)
+    paths.take(monkeypatch, paths.PRICED)
     study = studies.load(tmp_path, studies.estate(seed))
-    result = retrofront.solve(study, names, 6)
-    assert "tangents" in result.proof.statement
+    result = retrofront.solve(study, names, 6, method="decomposition")
+    assert result.proof.assumes
     assert_bounds_hold(study, result, Everything(study).ranks(names), 0.03)
 
 
 @pytest.mark.usefixtures("never_merge")
-def test_a_rate_of_return_is_optimised_without_a_claim(tmp_path):
+def test_a_rate_of_return_is_optimised_and_bounded(tmp_path):
     study = studies.load(tmp_path, studies.estate(1))
     result = retrofront.solve(study, ["irr", "ghg"], 4)
-    assert result.proof.claim == "unproven"
+    assert_bounds_hold(study, result, Everything(study).ranks(["irr", "ghg"]), 0.05)
     assert result.plans[0].values["irr"] == pytest.approx(np.nanmax(Everything(study).values("irr")))
 
 
@@ -258,14 +254,18 @@ import os, pathlib, time, retrofront
 
 @retrofront.hookimpl
 def retrofront_objectives():
-    return [retrofront.Objective("days", "days", "min", lambda plan: plan.total("changed"))]
+    return [retrofront.Objective("days", "days", "min", lambda plan: plan.total("days"))]
 
 @retrofront.hookimpl
-def retrofront_building_quantities(building):
+def retrofront_simulations():
+    return [retrofront.Simulation("days", ["changed"], ["days"], prepare, smooth=True)]
+
+def prepare(building):
     marker = pathlib.Path({marker!r})
     if os.getpid() != {parent} and building.id == "house-5" and ({always} or not marker.exists()):
         marker.write_text(str(os.getpid()))
         os.kill(os.getpid(), 9)
+    return lambda totals, wanted: {{"days": totals["changed"]}}
 """
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from attrs import evolve
 
 import retrofront
 from support.shared import EXAMPLES, shared_json
@@ -37,7 +38,23 @@ def test_reported_values_are_the_simulated_ones(lamella, result):
         assert plan.values.items() <= retrofront.evaluate(lamella, plan.choices).items()
 
 
-def test_the_planes_meet_their_tolerance_and_settled_cells_are_skipped(result):
+def test_the_integer_program_alone_is_near_the_true_front_and_says_so(lamella, reference):
+    result, true = retrofront.solve(lamella, method="milp"), reference["fronts"][1]
+    front = np.array(true["points"])
+    assert (result.run["methods"], result.proof.claim, len(result.plans) >= 12) == (["milp"], "within_gap", True)
+    for plan in result.plans:
+        heat, investment, ghg = (plan.values[name] for name in true["objectives"])
+        best = front[(front[:, 1:] <= [investment, ghg + 0.01]).all(axis=1), 0].min()
+        assert plan.bound <= best * (1 + 1e-6)
+        assert heat <= best * 1.001
+        assert plan.gap <= 0.005
+    found = np.array([[plan.values[name] for name in true["objectives"]] for plan in result.plans])
+    assert found.min(axis=0) == pytest.approx(front.min(axis=0), rel=1e-3)
+
+
+def test_fitted_planes_meet_their_tolerance_and_settled_cells_are_skipped(lamella):
+    settings = evolve(lamella.settings, search={**lamella.settings.search, "correct": False})
+    result = retrofront.solve(evolve(lamella, settings=settings))
     fit = result.run["linearisation"]
     assert 0 < fit["worst_error"] <= 0.005
     assert fit["planes"] == len(fit["responses"][0]["planes"]) > 1

@@ -48,7 +48,7 @@ def test_ctrl_c_keeps_the_plans_so_far_and_an_earlier_result(tmp_path, cli, monk
             raise KeyboardInterrupt
 
     monkeypatch.setattr(Run, "step", step)
-    code, out, _ = cli("run", EXAMPLES / "thesis.toml", "--out", "out")
+    code, out, _ = cli("run", EXAMPLES / "thesis.toml", "--out", "out", "--method", "milp")
     partial = retrofront.load_result(tmp_path / "out/partial")
     assert (code, "Partial" in out, partial.proof.partial, contents(tmp_path / "out") == before) == (
         130,

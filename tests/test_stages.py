@@ -5,10 +5,7 @@ import numpy as np
 import pytest
 
 import retrofront
-from retrofront import driver
-from retrofront.search import whole
-from retrofront.search.portfolio.search import PortfolioSearch
-from support import by_hand, studies
+from support import by_hand, paths, studies
 from support.enumeration import Everything, assert_same_front, found
 
 SCENARIOS = {
@@ -62,12 +59,13 @@ def within_budgets(everything, data):
     ),
     ids=str,
 )
-def test_a_staged_front_equals_enumeration_of_every_schedule(tmp_path, monkeypatch, seed, names, pruned):
-    if pruned:
-        monkeypatch.setattr(whole, "_FEW_PLANS", 1)
+def test_a_staged_front_equals_enumeration_of_every_schedule(tmp_path, seed, names, pruned):
     data = staged(seed) | {"scenarios": SCENARIOS}
     study = studies.load(tmp_path, data)
-    everything, result = Everything(study), retrofront.solve(study, names, "complete")
+    everything, result = (
+        Everything(study),
+        retrofront.solve(study, names, "complete", method="pruning" if pruned else None),
+    )
     assert ("pruned" in result.proof.method, result.proof.claim) == (pruned, "complete")
     assert_same_front(found(study, result), everything.front(names, within_budgets(everything, data)))
 
@@ -82,14 +80,13 @@ def test_the_integer_program_alone_schedules_nearly_best(tmp_path, name):
 
 @pytest.mark.parametrize("names", [["lcc", "ghg"], ["worst:lcc", "space_heating"]])
 def test_a_staged_portfolio_shares_its_budgets_and_has_valid_bounds(tmp_path, monkeypatch, names):
-    monkeypatch.setattr(driver, "affordable", lambda *_: False)
+    paths.take(monkeypatch, paths.PRUNED_POOLS)
     data = staged(2, buildings=2, roof=0, heating=0) | {"scenarios": SCENARIOS}
     everything = Everything(study := studies.load(tmp_path, data))
     front = everything.front(names, within_budgets(everything, data))
     assert_same_front(found(study, retrofront.solve(study, names, "complete")), front)
-    monkeypatch.setattr(PortfolioSearch, "_merge_exactly", lambda self: False)
-    monkeypatch.setattr(whole.WholeSearch, "_prove", lambda *_: False)
-    result = retrofront.solve(study, names, 5, cache=False)
+    paths.take(monkeypatch, paths.PRICED)
+    result = retrofront.solve(study, names, 5, cache=False, method="decomposition")
     for plan, point in zip(result.plans, found(study, result), strict=True):
         assert plan.bound <= front[front[:, 1] <= point[1], 0].min() <= point[0]
 
@@ -201,12 +198,13 @@ def test_scenarios_are_compared_as_if_each_were_its_own_study(tmp_path):
     assert set(comparison.always["house"].items()) == {
         each for each in set.intersection(*map(set, winners)) if each[1] != "keep"
     }
-    assert [result.run["linearisation"]["reused"] > 0 for result in comparison.results.values()] == [
-        False,
-        True,
-        True,
-        False,
-    ]
+
+
+def test_scenarios_with_the_same_weather_reuse_fitted_planes(tmp_path):
+    data = studies.small(3) | {"search": {"correct": False}}
+    data["scenarios"] = SCENARIOS | {"mild": {"weather": rewritten(data)["mild"]["weather"]}}
+    results = retrofront.compare(studies.load(tmp_path, data)).results.values()
+    assert [result.run["linearisation"]["reused"] > 0 for result in results] == [False, True, True, False]
 
 
 def test_the_compare_command(tmp_path, cli):

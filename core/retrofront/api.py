@@ -11,16 +11,19 @@ from retrofront.analysis.comparison import Comparison, compare_scenarios
 from retrofront.analysis.sensitivity import Sensitivity, analyse
 from retrofront.arrays import one_thread
 from retrofront.driver import run_study
-from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.choosing import Choices, Years, read_choices
-from retrofront.expressions.formulas import Formulas
+from retrofront.evaluation.problem import Problem
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.expressions.tracing import Formulas
 from retrofront.files.output import write_files
 from retrofront.pareto.general import Front, general_front, listed_objectives
 from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import PluginSource, Registry
 from retrofront.plugins.solvers import Effort
 from retrofront.result import Result, result_of
-from retrofront.results.assemble import row_of
+from retrofront.results.assemble import values_of
 from retrofront.results.record import Values
 from retrofront.results.stored import read_result
 from retrofront.search.portfolio.cache import default_folder
@@ -47,6 +50,7 @@ def solve(
     objectives: Sequence[str] | None = None,
     grid: int | Sequence[int] | str | None = None,
     *,
+    method: str | None = None,
     solver: str | None = None,
     time_limit: float | None = None,
     gap: float | None = None,
@@ -60,11 +64,14 @@ def solve(
     The buildings of a portfolio are computed by `workers` processes (default: one per core), or by the Dask cluster
     at the address `scheduler`. They are kept in the folder `cache`: True is the user's cache folder, and False none.
     `progress` is called with the name of a step and the share of it that is done, or None if that is unknown.
-    Raises InfeasibleError if no plan meets the limits, and Interrupted, with a partial result, on Ctrl-C.
+    Raises InfeasibleError if no plan meets the limits, its subclass NoPlanFoundError if none was found but there may
+    be one, and Interrupted, with a partial result, on Ctrl-C.
     """
-
-    settings = _solver_settings(study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
-    study = evolve(study, settings=evolve(study.settings, solver=settings))
+    solving = _settings("solver", keys.SOLVER, study.settings.solver, name=solver, time_limit=time_limit, gap=gap)
+    searching = _settings("search", keys.SEARCH, study.settings.search, method=method)
+    if method is not None:  # a method that is asked for by name also overrides the study's `correct = false`
+        searching["correct"] = True
+    study = evolve(study, settings=evolve(study.settings, solver=solving, search=searching))
     names, levels = request(study, objectives, grid)
     with one_thread():
         return run_study(study, names, levels, Run.of(study, progress, _resources(scheduler, workers, cache)))
@@ -114,7 +121,9 @@ def export_lp(study: Study, path: FilePath, objectives: Sequence[str] | None = N
     """Write the linearised model as an LP file, with each ε-constraint at its loosest."""
     from retrofront.milp.export import lp_text
 
-    text = lp_text(study, request(study, objectives, 1)[0])
+    inventory = Inventory(study)
+    question = Question.of(Formulas(inventory), request(study, objectives, 1)[0])
+    text = lp_text(Problem.of(Tabulator(inventory, study.members), question))
     write_files(Path(path).parent, {Path(path).name: text.encode()})
 
 
@@ -138,7 +147,7 @@ def pareto_front(
     levels = goals.grid_levels(fields, goals.read_grid(fields, grid, where), len(listed), where)
     fields.value(max_points, Key("max_points", kind="whole", low=2), Where("", "max_points"))
     fields.finish()
-    settings = _solver_settings({}, name=solver, time_limit=time_limit, gap=gap)
+    settings = _settings("solver", keys.SOLVER, {}, name=solver, time_limit=time_limit, gap=gap)
     chosen, effort = Registry().solver(settings["name"]), Effort(settings["time_limit"], settings["gap"])
     return general_front(model, listed, None if levels == COMPLETE else levels, chosen, effort, max_points)
 
@@ -149,10 +158,7 @@ def evaluate(study: Study, choices: Choices | None = None, years: Years | None =
     With stages, write "option@year", or give `years` in the same shape. The first stage is the default.
     Returns every objective that the study has the data for, with None for a value that does not exist.
     """
-    plans, formulas = read_choices(study, choices or {}, years), Formulas(study)
-    names = formulas.available(goals.objective_names(study.registry, bool(study.scenarios)))
-    appraisal = Appraisal.of(study, {name: formulas.of(name) for name in names}, plans)
-    return row_of({name: appraisal.values(name) for name in names}, names, 0)
+    return values_of(Formulas(Inventory.quick(study)), read_choices(study, choices or {}, years))[0]
 
 
 def request(
@@ -173,10 +179,10 @@ def request(
     return names, levels
 
 
-def _solver_settings(settings: Mapping[str, Any], **given: Any) -> dict[str, Any]:
+def _settings(section: str, declared: Sequence[Key], settings: Mapping[str, Any], **given: Any) -> dict[str, Any]:
     fields = Fields()
     raw = {key: value for source in (settings, given) for key, value in source.items() if value is not None}
-    checked = fields.read(raw, keys.SOLVER, Where("", "solver"))
+    checked = fields.read(raw, declared, Where("", section))
     fields.finish()
     return checked
 

@@ -54,6 +54,10 @@ class InfeasibleError(ModelError):
     """Nothing meets the limits or constraints."""
 
 
+class NoPlanFoundError(InfeasibleError):
+    """The search found no plan that meets the limits, but has not shown that there is none."""
+
+
 def mistake(file: object, place: str, cause: str) -> StudyError:
     return StudyError([Mistake(str(file), place, cause)])
 

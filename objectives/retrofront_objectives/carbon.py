@@ -9,7 +9,7 @@ _UNIT = "kg CO2e"
 
 
 def embodied(plan: PlanView) -> Series:
-    return np.asarray(plan.purchases("embodied_ghg") + plan.renewals("embodied_ghg"))
+    return np.asarray(plan.purchases("embodied_ghg") + plan.once("embodied_ghg") + plan.renewals("embodied_ghg"))
 
 
 def operational(plan: PlanView) -> Series:

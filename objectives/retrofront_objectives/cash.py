@@ -18,7 +18,7 @@ def first_purchases(plan: PlanView, taxed: bool = True) -> Series:
     """The additional cost is paid in the year before it first stands, which is that of the first work."""
     standing = plan.yearly("additional_cost")
     additional = np.append(np.diff(standing), 0.0)
-    return np.asarray((plan.purchases("cost") + additional) * _markup(plan, taxed))
+    return np.asarray((plan.purchases("cost") + plan.once("cost") + additional) * _markup(plan, taxed))
 
 
 def later_purchases(plan: PlanView, taxed: bool = True) -> Series:

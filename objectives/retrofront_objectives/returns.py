@@ -17,19 +17,25 @@ def _measure(
     plan: PlanView,
     value: Callable[[Floats, Floats], Floats],
     at_least: Callable[[float], Floats],
+    implies: Callable[[float, int], list[Floats] | None],
     why_none: Callable[[Floats], str],
     levels: tuple[float, ...] = (0.0, 0.06, 0.25),
 ) -> Measure:
-    """The parts are the gain in each year, then the investment in each year of work."""
+    """The parts are the gain in each year, then the investment in each year of work. `at_least` weights the gains."""
     count, work = plan.study.years + 1, list(plan.study.work_years)
     return Measure(
         (*cash.gain(plan), *cash.first_purchases(plan)[work]),
         lambda parts: np.where(parts[:, count:].sum(axis=1) > 0, value(parts[:, :count], parts[:, count:]), np.nan),
-        lambda level: np.append(at_least(level), np.zeros(len(work))),
+        lambda level: _on_gains(plan, at_least(level)),
         levels=levels,
+        implies=implies,
         exists=np.append(np.zeros(count), np.ones(len(work))),
         why_none=lambda parts: why_none(parts[:count]) if parts[count:].sum() > 0 else _NOTHING_INVESTED,
     )
+
+
+def _on_gains(plan: PlanView, weights: Floats) -> Floats:
+    return np.append(weights, np.zeros(len(plan.study.work_years)))
 
 
 def _weights(log_rates: Floats, count: int) -> Floats:
@@ -45,9 +51,10 @@ def _crossings(flows: Floats) -> Floats:
 
 
 def internal_rate(flows: Floats) -> Floats:
-    """NaN unless there is exactly one."""
+    """NaN unless there is exactly one, and the present value falls through it: else the rate is that of a loan."""
     crossings = _crossings(flows)
-    single = np.flatnonzero(crossings.sum(axis=1) == 1)
+    gains_at_first = flows @ _weights(_LOG_RATES[:1], flows.shape[1])[:, 0] > 0
+    single = np.flatnonzero((crossings.sum(axis=1) == 1) & gains_at_first)
     step, columns = crossings[single].argmax(axis=1), flows[single].T
     low, high = _LOG_RATES[step], _LOG_RATES[step + 1]
     # Horner's rule in a factor of at most about 1 cannot overflow.
@@ -69,6 +76,8 @@ def internal_rate(flows: Floats) -> Floats:
 
 def why_no_rate(flows: Floats) -> str:
     count = int(_crossings(flows[None]).sum())
+    if count == 1:
+        return "the cash flow gains first and pays later"
     return f"the cash flow has several rates of return ({count})" if count else "the cash flow has no rate of return"
 
 
@@ -76,7 +85,11 @@ def irr(plan: PlanView) -> Measure:
     def at_least(rate: float) -> Floats:
         return _weights(np.log1p([max(rate, -0.999)]), plan.study.years + 1)[:, 0]
 
-    return _measure(plan, lambda flows, _: internal_rate(flows), at_least, why_no_rate)
+    def implies(rate: float, side: int) -> list[Floats] | None:
+        """The present value is positive at every rate below the one rate of return, and negative above it."""
+        return [_on_gains(plan, side * at_least(rate))] if rate > -0.999 else None
+
+    return _measure(plan, lambda flows, _: internal_rate(flows), at_least, implies, why_no_rate)
 
 
 def mirr(plan: PlanView) -> Measure:
@@ -100,7 +113,12 @@ def mirr(plan: PlanView) -> Measure:
             np.where(np.isin(years, plan.study.work_years), back * np.clip(1 + rate, 0, 3) ** last, forward)
         )
 
-    return _measure(plan, value, at_least, lambda flows: "the cash flow lacks either a gain or a loss")
+    def implies(rate: float, side: int) -> list[Floats] | None:
+        """Where a loss weighs at least as much as a gain in every year, `at_least` can only flatter a plan."""
+        flatters = side > 0 and -1 < rate < 2 and (back * (1 + rate) ** last >= forward).all()
+        return [_on_gains(plan, at_least(rate))] if flatters else None
+
+    return _measure(plan, value, at_least, implies, lambda flows: "the cash flow lacks either a gain or a loss")
 
 
 def payback(plan: PlanView) -> Measure:
@@ -120,10 +138,22 @@ def payback(plan: PlanView) -> Measure:
     def at_least(level: float) -> Floats:
         return np.asarray(-discount * np.clip(max(level, 0) + 1 - years, 0, 1))
 
+    def implies(level: float, side: int) -> list[Floats] | None:
+        """A shorter payback means a balance that is not negative at some time, with no work after that year."""
+        if side > 0:
+            return None
+        level = min(level, years[-1])
+        cases = []
+        for time in dict.fromkeys([level, *years[years < level][::-1].tolist()] if level >= 0 else []):
+            later_work = np.append(np.zeros(len(years)), np.array(plan.study.work_years) > np.ceil(time))
+            cases.append(np.array([_on_gains(plan, -at_least(time)), -later_work]))
+        return cases
+
     return _measure(
         plan,
         value,
         at_least,
+        implies,
         lambda flows: f"it does not pay back within {plan.study.years} years",
         (3.0, 10.0, years[-1]),
     )

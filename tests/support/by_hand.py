@@ -66,6 +66,8 @@ def supply(system, heat, water, weather, delivered=1.0):
 def building_year(building, standing, weather):
     """The yearly figures, the hourly kW on each carrier, and the hourly heat and hot water."""
     heat, cooling, air = hourly_zone(building, standing, weather)
+    if any(space["type"] == "cooling" and "carrier" not in part for space, part in standing):
+        heat, _, air = hourly_zone(building | {"cooling_setpoint": 1e9}, standing, weather)
     floor, year, loads = building["floor_area"], collections.Counter(), collections.defaultdict(lambda: np.zeros(8760))
     water, solar = building.get("hot_water", 0) * floor * daily(building, "hot_water"), np.zeros(8760)
     year.update({name: building.get(name, 0) * floor for name in (*FINAL[2:], "rent", "operating_cost")})

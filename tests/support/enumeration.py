@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from retrofront.evaluation.appraisal import Appraisal, decisions_of
-from retrofront.expressions.formulas import Formulas
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.decisions import decisions_of
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.tracing import Formulas
 
 
 class Everything:
@@ -14,19 +16,31 @@ class Everything:
         self.decisions = [d for member in study.members for d in decisions_of(study, member)]
         axes = [np.arange(int(d.space["must_replace"]), d.size) for d in self.decisions]
         self.rows = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, len(axes))
-        self.plans = {m.id: self.rows[:, [d.member is m for d in self.decisions]] for m in study.members}
-        self._formulas, self._appraisals = Formulas(study), {}
+        self._formulas, self._appraisals = Formulas(Inventory(study)), {}
 
     def values(self, name, member=None):
         if name not in self._appraisals:
-            self._appraisals[name] = Appraisal.of(self.study, {name: self._formulas.of(name)}, self.plans)
+            self._appraisals[name] = Appraisal(self._formulas.inventory, {name: self._formulas.of(name)}, self.rows)
         return self._appraisals[name].values(name, member)
 
     def options(self, member, space):
         """The id of the option in that space, for each plan."""
+        return self._meanings(member, space, lambda option, year: option)
+
+    def years(self, member, space):
+        return self._meanings(member, space, lambda option, year: -1 if year is None else year)
+
+    def number_of(self, plan):
+        choices = [
+            d.choice(plan.choices[d.member.id][d.space.id], plan.years.get(d.member.id, {}).get(d.space.id, 0))
+            for d in self.decisions
+        ]
+        return int(np.flatnonzero((self.rows == choices).all(axis=1))[0])
+
+    def _meanings(self, member, space, pick):
         at = next(i for i, d in enumerate(self.decisions) if (d.member.id, d.space.id) == (member, space))
-        ids = np.array([self.decisions[at].meaning(choice)[0] for choice in range(self.decisions[at].size)])
-        return ids[self.rows[:, at]]
+        decision = self.decisions[at]
+        return np.array([pick(*decision.meaning(choice)) for choice in range(decision.size)])[self.rows[:, at]]
 
     def ranks(self, names):
         return ranks(self.study, names, np.column_stack([self.values(name) for name in names]))

@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 from attrs import asdict, evolve, frozen
 
-from retrofront.driver import run_study
+from retrofront.driver import run_question
 from retrofront.errors import InfeasibleError, mistake, suggestion
-from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.appraisal import examine
 from retrofront.evaluation.choosing import read_choices
-from retrofront.expressions.formulas import Formulas
-from retrofront.expressions.question import aim_of, conditions_of
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.expressions.tracing import Formulas
 from retrofront.files.output import write_files
-from retrofront.milp.linearise import Linearisation
+from retrofront.milp.fitting import Linearisation
 from retrofront.plugins.records import KEEP
 from retrofront.result import Result
 from retrofront.results.assemble import row_of
@@ -93,47 +94,47 @@ def compare_scenarios(
         raise mistake(study.path, "regret", f"must be one of the objectives.{suggestion(regret or '', names)}")
     grid = grid if isinstance(grid, str) else grid[: len(names) - 1]
     fits: dict[tuple[str, ...], Linearisation] = {}
-    results = {}
+    results, asked = {}, {}
     for name, scenario in study.scenarios.items():
         scenario = evolve(scenario, name=f"{study.name}: {name}", scenarios=study.scenarios)
         run = start(scenario)
         # Planes describe the building, so they hold at any prices.
         run.fits = fits.setdefault(tuple(member.weather.digest for member in scenario.members), run.fits).reused()
+        formulas = Formulas(Inventory(scenario))
+        asked[name] = formulas.inventory, (question := Question.of(formulas, names))
         try:
-            results[name] = run_study(scenario, names, grid, run)
+            results[name] = run_question(formulas, question, grid, run)
         except InfeasibleError as error:
-            raise InfeasibleError(f"In the scenario '{name}': {error}") from error
-    return _compared(study, names, regret, results)
+            raise type(error)(f"In the scenario '{name}': {error}") from error
+    return _compared(study, names, regret, results, asked)
 
 
-def _compared(study: Study, names: Sequence[str], regret: str | None, results: dict[str, Result]) -> Comparison:
+def _compared(
+    study: Study,
+    names: Sequence[str],
+    regret: str | None,
+    results: dict[str, Result],
+    asked: dict[str, tuple[Inventory, Question]],
+) -> Comparison:
     distinct: dict[str, tuple[Any, dict[str, int]]] = {}
     for scenario, result in results.items():
         for number, plan in enumerate(result.plans, 1):
             distinct.setdefault(repr((plan.choices, plan.years)), (plan, {}))[1][scenario] = number
-    rows = [read_choices(study, plan.choices, plan.years) for plan, _ in distinct.values()]
-    plans = {member: np.vstack([row[member] for row in rows]) for member in rows[0]}
-    values, allowed = {}, {}
-    for name, own in study.scenarios.items():
-        formulas = Formulas(evolve(own, scenarios=study.scenarios))
-        conditions = dict(enumerate(conditions_of(formulas)))
-        appraisal = Appraisal.of(
-            formulas.study,
-            {n: formulas.of(n) for n in names} | {f"/{k}": c.formula for k, c in conditions.items()},
-            plans,
-        )
-        values[name] = {each: appraisal.values(each) for each in names}
-        allowed[name] = (
-            sum((c.excess(appraisal.values(f"/{k}", c.building)) for k, c in conditions.items()), np.zeros(len(rows)))
-            == 0
-        )
+    plans = np.vstack([read_choices(study, plan.choices, plan.years) for plan, _ in distinct.values()])
+    values, scores = {}, {}
+    for scenario, (inventory, question) in asked.items():
+        own, breaks = examine(inventory, question, plans)
+        values[scenario] = {
+            each.name: np.where(np.isinf(column), np.nan, each.sign * column + 0.0)
+            for each, column in zip(question.objectives, own.T, strict=True)
+        }
+        scores[scenario] = np.where([[bool(broken)] for broken in breaks], np.inf, own)
     first = values[next(iter(values))]
     varying = (
         n for n in names if any(not np.array_equal(each[n], first[n], equal_nan=True) for each in values.values())
     )
     objective = regret or next(varying, names[0])
-    aim = aim_of(Formulas(study), objective)
-    ranks = np.array([np.where(allowed[s], aim.ranked(values[s][objective]), np.inf) for s in results])
+    ranks = np.array([scores[scenario][:, names.index(objective)] for scenario in results])
     regrets = np.subtract(
         ranks, ranks.min(axis=1, keepdims=True), out=np.full(ranks.shape, np.nan), where=np.isfinite(ranks)
     )

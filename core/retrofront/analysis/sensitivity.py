@@ -7,9 +7,11 @@ from typing import Any
 
 from attrs import frozen
 
+from retrofront.arrays import Ints
 from retrofront.errors import mistake
-from retrofront.evaluation.appraisal import Appraisal, Plans
-from retrofront.expressions.formulas import Formulas
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.keys import Key
 from retrofront.study import keys
 from retrofront.study.model import Study
@@ -50,15 +52,16 @@ class _Input:
     at: Callable[[float], Study]
 
 
-def analyse(study: Study, plan: Plans, objective: str | None, step: float) -> Sensitivity:
-    formulas = Formulas(study)
+def analyse(study: Study, plan: Ints, objective: str | None, step: float) -> Sensitivity:
+    formulas = Formulas(Inventory.quick(study))
     worth = next((name for name, each in study.registry.objectives.items() if each.role == "worth"), None)
     if (name := objective or worth) is None:
         raise mistake(study.path, "", "name the objective to vary.")
     formulas.require([name], "sensitivity")
 
     def value(changed: Study, of: str) -> float | None:
-        found = float(Appraisal.of(changed, {of: Formulas(changed, formulas.quantities).of(of)}, plan).values(of)[0])
+        inventory = Inventory(changed, formulas.inventory.names)
+        found = float(Appraisal(inventory, {of: Formulas(inventory).of(of)}, plan).values(of)[0])
         return None if math.isnan(found) else found
 
     present, effects = value(study, name), []

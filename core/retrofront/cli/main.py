@@ -11,14 +11,16 @@ import attrs
 import typer
 
 import retrofront
+from retrofront.analysis.one_plan import look_at
 from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.starter import write_starter
 from retrofront.driver import FINISHING
-from retrofront.errors import InfeasibleError, RetrofrontError, mistake
+from retrofront.errors import InfeasibleError, NoPlanFoundError, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.plugins.registry import Registry
 from retrofront.report.page import report_html
+from retrofront.study.keys import METHODS
 
 app = typer.Typer(
     help="Find the renovation plans that best trade heat, money and carbon. Start with: retrofront new my-study",
@@ -84,6 +86,7 @@ def run(
     objectives: Objectives = None,
     grid: GridText = None,
     weather: WeatherPath = None,
+    method: Annotated[str | None, typer.Option(metavar="NAME", help=f"{', '.join(METHODS)}. Default: auto.")] = None,
     solver: Annotated[str | None, typer.Option(metavar="glpk|highs", help="Default: glpk.")] = None,
     time_limit: Annotated[float | None, typer.Option(metavar="SECONDS", help="Return what is found by then.")] = None,
     gap: Annotated[float | None, typer.Option(metavar="SHARE", help="Let each solve stop this near its best.")] = None,
@@ -103,6 +106,7 @@ def run(
                     loaded,
                     parse_names(objectives),
                     parse_grid(grid),
+                    method=method,
                     solver=solver,
                     time_limit=time_limit,
                     gap=gap,
@@ -222,15 +226,15 @@ def evaluate(
     plugin: Plugins = None,
     as_json: AsJson = False,
 ) -> None:
-    """Simulate one plan."""
+    """Simulate one plan, and say which limits and rules it breaks."""
     with _output(as_json) as print_json:
         loaded = _load(study, weather, plugin)
-        values = retrofront.evaluate(loaded, parse_choices(loaded, choose or []))
-        terminal.warn(loaded.warnings)
+        plan = look_at(loaded, parse_choices(loaded, choose or []))
+        terminal.warn([*loaded.warnings, *plan.omissions])
         if as_json:
-            print_json({"values": values})
+            print_json({"values": plan.values, "breaks": plan.breaks})
         else:
-            summary.show_values(loaded, retrofront.evaluate(loaded), values)
+            summary.show_values(loaded, plan.baseline, plan.values, plan.breaks)
 
 
 @app.command()
@@ -283,4 +287,4 @@ def main() -> None:
         app(prog_name="retrofront")
     except RetrofrontError as error:
         terminal.complain(str(error))
-        sys.exit(3 if isinstance(error, InfeasibleError) else 2)
+        sys.exit(4 if isinstance(error, NoPlanFoundError) else 3 if isinstance(error, InfeasibleError) else 2)

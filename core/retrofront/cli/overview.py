@@ -8,8 +8,9 @@ from retrofront.cli import terminal
 from retrofront.errors import DataError
 from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.choosing import read_choices
-from retrofront.expressions.formulas import Formulas
-from retrofront.expressions.question import Brief
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
 from retrofront.results.wording import number
 from retrofront.study.model import Study
@@ -18,9 +19,9 @@ _SHOWN = 4  # buildings, beside their total
 
 
 def show_study(study: Study) -> None:
-    formulas = Formulas(study)
-    brief = Brief.of(formulas, study.objectives)
-    figures = {f"{aim.name}, today": (aim.formula, study.unit(aim.name)) for aim in brief.aims}
+    formulas = Formulas(Inventory.quick(study))
+    question = Question.of(formulas, study.objectives)
+    figures = {f"{each.name}, today": (each.formula, study.unit(each.name)) for each in question.objectives}
     for plugin, detail in study.registry.gather("retrofront_details", Detail):
         with contextlib.suppress(DataError):
             if detail.kind == "check":
@@ -28,8 +29,10 @@ def show_study(study: Study) -> None:
                     formulas.trace(detail.value, plugin, f"the detail '{detail.name}'"),
                     study.spelt(detail.unit),
                 )
-    appraisal = Appraisal.of(study, {name: formula for name, (formula, _) in figures.items()}, read_choices(study, {}))
-    terminal.warn(study.warnings)
+    appraisal = Appraisal(
+        formulas.inventory, {name: formula for name, (formula, _) in figures.items()}, read_choices(study, {})
+    )
+    terminal.warn([*study.warnings, *formulas.omissions(study.registry.objectives)])
     terminal.say(
         f"{study.path}: no mistakes found. {len(study.options):,} options give {_count(study.plan_count)} plans.\n"
     )

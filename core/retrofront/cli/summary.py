@@ -36,12 +36,14 @@ def show_result(result: Result, files: list[Path]) -> None:
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
 
 
-def show_values(study: Study, baseline: Values, values: Values) -> None:
+def show_values(study: Study, baseline: Values, values: Values, breaks: list[str]) -> None:
     rows = []
     for name, value in values.items():
         unit, before = study.unit(name), baseline[name]
         rows.append([name, number(before, unit), number(value, unit), change(value, before, unit), unit])
     terminal.table(["Objective", "Baseline", "Plan", "Change", "Unit"], rows, numeric=(1, 2, 3))
+    if breaks:
+        terminal.say("\n  ".join(["\nThis plan breaks:", *breaks]))
 
 
 def _show_roadmap(result: Result, at: int) -> None:

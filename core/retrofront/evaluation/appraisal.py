@@ -1,90 +1,80 @@
-"""The exact values of known plans, building by building."""
+"""The exact values of known plans, building by building. No search takes part."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
-from attrs import frozen
 
 from retrofront.arrays import Floats, Ints
-from retrofront.evaluation.tabulator import Decision, Problem
+from retrofront.evaluation.decisions import columns_of, decisions_of
+from retrofront.evaluation.links import allows, placed_links
+from retrofront.evaluation.tabulator import Tabulator
 from retrofront.expressions.algebra import Linear
 from retrofront.expressions.formulas import Formula
-from retrofront.plugins.records import KEEP, Building, Option, Space
-from retrofront.study.model import Study
-
-# Plans of a whole study: for each member's id, a row per plan with the choice in each of its spaces.
-Plans = Mapping[str, Ints]
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.plugins.records import Building, Option, Space
 
 
-def decisions_of(study: Study, member: Building) -> list[Decision]:
-    return [Decision(member, space, space.options, study.work_years) for space in member.spaces]
-
-
-def by_member(problem: Problem, plans: Ints) -> dict[str, Ints]:
-    return {member: plans[:, spaces] for member, spaces in problem.spaces_of.items()}
-
-
-def member_sums(study: Study, member: Building, plans: Plans, expressions: Sequence[Linear]) -> Floats:
-    """One member's share of each expression, without the expression's bare constant."""
-    stages = len(study.work_years)
-    used: dict[tuple[str, str], Ints] = {}
-
-    def chosen(owner: Building, space: Space) -> tuple[Option, ...]:
-        choices = plans[owner.id][:, owner.spaces.index(space)]
-        used[owner.id, space.id] = np.unique((choices[choices > 0] - 1) // stages)
-        return tuple(space.options[index] for index in used[owner.id, space.id])
-
-    problem = Problem(study, [member], chosen)
-    columns = []
-    for decision in problem.decisions:
-        choices = plans[decision.member.id][:, decision.member.spaces.index(decision.space)]
-        option, stage = np.divmod(choices - 1, stages)
-        renumbered = 1 + np.searchsorted(used[decision.member.id, decision.space.id], option) * stages + stage
-        columns.append(np.where(choices > 0, renumbered, 0))
-    narrow = np.column_stack(columns)
-    figures = problem.figures(expressions, [member], constants=False)
-    return figures(narrow, problem.terms(narrow, [figures]))
-
-
-@frozen(eq=False)
 class Appraisal:
-    """The parts of some formulas, for each member and plan."""
+    """The sums of some formulas, for each member and plan. The formulas may have any keys."""
 
-    formulas: Mapping[str, Formula]
-    shares: Mapping[str, Floats]
+    def __init__(self, inventory: Inventory, formulas: Mapping[Hashable, Formula], plans: Ints) -> None:
+        self._formulas = formulas
+        self._starts: dict[Formula, int] = {}
+        expressions: list[Linear] = []
+        for formula in dict.fromkeys(formulas.values()):
+            self._starts[formula] = len(expressions)
+            expressions += formula.sums
+        by_member = {name: plans[:, columns] for name, columns in columns_of(inventory.study).items()}
+        self._shares = {each.id: _share(inventory, each, by_member, expressions) for each in inventory.study.members}
 
-    @staticmethod
-    def expressions(formulas: Mapping[str, Formula]) -> list[Linear]:
-        return [part for formula in formulas.values() for part in formula.parts]
+    def sums(self, key: Hashable, member: str | None = None) -> Floats:
+        """As [plan, sum]: of the whole study, or of one member."""
+        formula = self._formulas[key]
+        columns = slice(self._starts[formula], self._starts[formula] + len(formula.sums))
+        shares = self._shares.values() if member is None else [self._shares[member]]
+        return sum((share[:, columns] for share in shares), np.array([each.constant for each in formula.sums]))
 
-    @classmethod
-    def of(cls, study: Study, formulas: Mapping[str, Formula], plans: Plans) -> "Appraisal":
-        expressions = cls.expressions(formulas)
-        return cls(formulas, {m.id: member_sums(study, m, plans, expressions) for m in study.members})
-
-    def parts(self, name: str, member: str | None = None) -> Floats:
-        names = list(self.formulas)
-        start = sum(len(self.formulas[other].parts) for other in names[: names.index(name)])
-        parts = self.formulas[name].parts
-        shares = self.shares.values() if member is None else [self.shares[member]]
-        constants = np.array([part.constant for part in parts])
-        return sum((share[:, start : start + len(parts)] for share in shares), constants)
-
-    def values(self, name: str, member: str | None = None) -> Floats:
-        return self.formulas[name].value(self.parts(name, member))
+    def values(self, key: Hashable, member: str | None = None) -> Floats:
+        return self._formulas[key].value(self.sums(key, member))
 
 
-def describe(study: Study, plans: Plans) -> list[tuple[dict[str, dict[str, str]], dict[str, dict[str, int]]]]:
-    """For each plan, its options and the years of its work, by member and space."""
-    count = len(plans[study.members[0].id])
-    described: list[tuple[dict[str, dict[str, str]], dict[str, dict[str, int]]]] = [({}, {}) for _ in range(count)]
-    for member in study.members:
-        decisions = decisions_of(study, member)
-        made: dict[tuple[int, ...], tuple[dict[str, str], dict[str, int]]] = {}
-        for (options, years), row in zip(described, map(tuple, plans[member.id].tolist()), strict=True):
-            if row not in made:
-                meant = {d.space.id: d.meaning(choice) for d, choice in zip(decisions, row, strict=True)}
-                when = {space: year or 0 for space, (option, year) in meant.items() if option != KEEP}
-                made[row] = {space: option for space, (option, _) in meant.items()}, when
-            options[member.id], years[member.id] = dict(made[row][0]), dict(made[row][1])
-    return described
+def examine(inventory: Inventory, question: Question, plans: Ints) -> tuple[Floats, list[list[str]]]:
+    """The scores as [plan, objective], and for each plan the limits and rules that it breaks, in words."""
+    appraisal = Appraisal(inventory, {each: each.formula for each in question.asked}, plans)
+    scores = [each.score(appraisal.values(each, each.building)) for each in question.objectives]
+    breaks: list[list[str]] = [[] for _ in plans]
+    for limit in question.limits:
+        values = appraisal.values(limit, limit.building)
+        for plan in np.flatnonzero(limit.excess(values)):
+            reached = "has no such value" if math.isnan(values[plan]) else f"has {limit.amount(values[plan])}"
+            breaks[plan].append(f"{limit}: the plan {reached}")
+    decisions = [each for member in inventory.study.members for each in decisions_of(inventory.study, member)]
+    for rule, link, first, second in placed_links(decisions, question.rules):
+        allowed = allows(link, decisions[first], plans[:, first], decisions[second], plans[:, second])
+        for plan in np.flatnonzero(~allowed):
+            breaks[plan].append(rule.name)
+    for space, decision in enumerate(decisions):
+        for plan in np.flatnonzero(plans[:, space] == 0) if decision.space["must_replace"] else ():
+            breaks[plan].append(f"{decision.member.id}/{decision.space.id} must be replaced")
+    return np.reshape(scores, (-1, len(plans))).T, [list(dict.fromkeys(own)) for own in breaks]
+
+
+def _share(inventory: Inventory, member: Building, plans: Mapping[str, Ints], expressions: Sequence[Linear]) -> Floats:
+    """As [plan, expression]: one member's share, without the expressions' bare constants.
+
+    Only the options that the plans use are tabulated, so the choices are numbered anew.
+    """
+    stages = len(inventory.study.work_years)
+    renumbered: list[Ints] = []
+
+    def used_options(owner: Building, space: Space) -> tuple[Option, ...]:
+        choices = plans[owner.id][:, owner.spaces.index(space)]
+        option, stage = np.divmod(choices - 1, stages)
+        used = np.unique(option[choices > 0])
+        renumbered.append(np.where(choices > 0, 1 + np.searchsorted(used, option) * stages + stage, 0))
+        return tuple(space.options[index] for index in used)
+
+    tabulator = Tabulator(inventory, [member], used_options)
+    return tabulator.evaluate(tabulator.tabulate(expressions, [member], constants=False), np.column_stack(renumbered))

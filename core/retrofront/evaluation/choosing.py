@@ -2,11 +2,9 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
+from retrofront.arrays import Ints
 from retrofront.errors import suggestion
-from retrofront.evaluation.appraisal import Plans, decisions_of
-from retrofront.evaluation.tabulator import Decision
+from retrofront.evaluation.decisions import Decision, baseline_of, columns_of, decisions_of
 from retrofront.plugins.records import KEEP
 from retrofront.study.fields import Fields, Invalid, Where, named, shown
 from retrofront.study.model import Study
@@ -15,10 +13,10 @@ Choices = Mapping[str, Mapping[str, str]]
 Years = Mapping[str, Mapping[str, int]]
 
 
-def read_choices(study: Study, choices: Choices, years: Years | None = None) -> Plans:
-    """One plan. An option may be written OPTION@YEAR, and the spaces not named are kept."""
+def read_choices(study: Study, choices: Choices, years: Years | None = None) -> Ints:
+    """One plan, as [1, space]. An option may be written OPTION@YEAR, and the spaces not named are kept."""
     fields, members = Fields(), {member.id: member for member in study.members}
-    plans = {member.id: np.zeros((1, len(member.spaces)), np.int64) for member in study.members}
+    plans, columns = baseline_of(study), columns_of(study)
     for building, chosen in choices.items():
         where = Where(str(study.path), f"choice in '{building}'")
         if (name := named(building, members)) is None:
@@ -31,7 +29,8 @@ def read_choices(study: Study, choices: Choices, years: Years | None = None) -> 
                 if (space := named(spelt, decisions)) is None:
                     raise Invalid(f"there is no space {shown(spelt)}.{suggestion(spelt, decisions)}")
                 year = (years or {}).get(building, {}).get(spelt)
-                plans[name][0, list(decisions).index(space)] = _choice(study, decisions[space], str(option), year)
+                column = columns[name].start + list(decisions).index(space)
+                plans[0, column] = _choice(study, decisions[space], str(option), year)
             except Invalid as error:
                 fields.fail(where, str(error))
     fields.finish()

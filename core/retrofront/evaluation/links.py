@@ -1,40 +1,52 @@
-"""Rules, as tables of which choices in two spaces go together."""
+"""Which choices in two spaces a rule allows together."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from attrs import frozen
 
-from retrofront.arrays import Flags
-from retrofront.evaluation.tabulator import Decision, Problem
+from retrofront.arrays import Flags, Ints
+from retrofront.evaluation.decisions import Decision
 from retrofront.plugins.records import KEEP
 from retrofront.study.model import Link, Rule
 
 
 @frozen(eq=False)
-class Pairing:
+class LinkTable:
     first: int
     second: int
     allowed: Flags  # by the choice in the first space, then in the second
 
-
-def pairings(problem: Problem, rules: Iterable[Rule]) -> tuple[Pairing, ...]:
-    """Those of the links whose spaces are both in the problem."""
-    at = {(d.member.id, d.space.id): index for index, d in enumerate(problem.decisions)}
-    links = (link for rule in rules for link in rule.links if link.first in at and link.second in at)
-    spaces = ((link, at[link.first], at[link.second]) for link in links)
-    return tuple(Pairing(a, b, _allowed(link, problem.decisions[a], problem.decisions[b])) for link, a, b in spaces)
+    def reversed(self) -> "LinkTable":
+        return LinkTable(self.second, self.first, self.allowed.T)
 
 
-def both_ways(tied: Iterable[Pairing]) -> list[tuple[int, int, Flags]]:
-    """Each pairing as seen from each of its spaces: that space, the other, and the table in that order."""
-    return [side for p in tied for side in ((p.first, p.second, p.allowed), (p.second, p.first, p.allowed.T))]
+def link_tables(decisions: Sequence[Decision], rules: Iterable[Rule]) -> tuple[LinkTable, ...]:
+    tables = []
+    for _, link, first, second in placed_links(decisions, rules):
+        one, other = decisions[first], decisions[second]
+        allowed = allows(link, one, np.arange(one.size)[:, None], other, np.arange(other.size))
+        tables.append(LinkTable(first, second, allowed))
+    return tuple(tables)
 
 
-def _allowed(link: Link, first: Decision, second: Decision) -> Flags:
-    a, b = (np.array([KEEP, *(option.id for option in each.options)])[each.parts] for each in (first, second))
+def placed_links(decisions: Sequence[Decision], rules: Iterable[Rule]) -> list[tuple[Rule, Link, int, int]]:
+    """Each link whose spaces are both among the decisions, with their numbers there."""
+    number = {(each.member.id, each.space.id): index for index, each in enumerate(decisions)}
+    links = ((rule, link) for rule in rules for link in rule.links if link.first in number and link.second in number)
+    return [(rule, link, number[link.first], number[link.second]) for rule, link in links]
+
+
+def allows(link: Link, first: Decision, in_first: Ints, second: Decision, in_second: Ints) -> Flags:
+    """For pairs of choices, which broadcast against each other."""
+    one, other = _option_ids(first)[in_first], _option_ids(second)[in_second]
     if link.kind == "same":
-        return np.asarray(a[:, None] == b)
-    return np.asarray(
-        ~np.isin(a, list(link.chosen))[:, None] | (np.isin(b, list(link.other)) == (link.kind == "requires"))
-    )
+        return np.asarray(one == other)
+    applies, matches = np.isin(one, list(link.chosen)), np.isin(other, list(link.other))
+    if link.kind == "after":
+        matches = matches & (second.stages[in_second] <= first.stages[in_first])
+    return np.asarray(~applies | (~matches if link.kind == "excludes" else matches))
+
+
+def _option_ids(decision: Decision) -> np.ndarray:
+    return np.array([KEEP, *(option.id for option in decision.options)])[decision.parts]

@@ -1,78 +1,110 @@
-"""A problem with its objectives and conditions: what every search method works on."""
+"""A question as tables over the choices: what the methods search."""
 
+import itertools
 import math
-from collections.abc import Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
-from retrofront.evaluation.links import Pairing, pairings
-from retrofront.evaluation.sums import Figures, Term
-from retrofront.evaluation.tabulator import Problem
-from retrofront.expressions.formulas import Formula
-from retrofront.expressions.question import Aim, Brief, Condition
+from retrofront.evaluation.links import LinkTable, link_tables
+from retrofront.evaluation.sums import Sums, Term, joined
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.evidence import Reliance
+from retrofront.expressions.question import Question
 
 _CHUNK = 1 << 21  # numbers per array: bounds the memory of a large batch
 
 
 @frozen(eq=False)
-class Gauge:
-    """A formula, compiled for a problem."""
+class Problem:
+    """`sums` has a column for each of the question's sums. `domains` holds the allowed choices of each space."""
 
-    formula: Formula
-    figures: Figures
-
-    def values(self, plans: Ints, terms: dict[Term, Floats]) -> Floats:
-        return self.formula.value(self.figures(plans, terms))
-
-
-@frozen(eq=False)
-class Task:
-    problem: Problem
-    goals: tuple[tuple[Aim, Gauge], ...]
-    bounds: tuple[tuple[Condition, Gauge], ...]
-    pairings: tuple[Pairing, ...]
+    question: Question
+    tabulator: Tabulator
+    sums: Sums
+    links: tuple[LinkTable, ...]
     domains: list[Ints]
 
     @classmethod
-    def of(cls, problem: Problem, brief: Brief) -> "Task":
-        def gauge(formula: Formula, only: str | None = None) -> Gauge:
-            members = [member for member in problem.members if only in (None, member.id)]
-            return Gauge(formula, problem.figures(formula.parts, members, constants=True))
-
-        goals = tuple((aim, gauge(aim.formula, aim.building)) for aim in brief.aims)
-        bounds = tuple((each, gauge(each.formula, each.building)) for each in brief.conditions)
-        return cls(problem, goals, bounds, pairings(problem, brief.rules), problem.domains)
-
-    @property
-    def gauges(self) -> list[Gauge]:
-        return [gauge for _, gauge in (*self.goals, *self.bounds)]
+    def of(cls, tabulator: Tabulator, question: Question) -> "Problem":
+        blocks = []
+        for each in question.asked:
+            members = [member for member in tabulator.members if each.building in (None, member.id)]
+            blocks.append(tabulator.tabulate(each.formula.sums, members, constants=True))
+        links = link_tables(tabulator.decisions, question.rules)
+        return cls(question, tabulator, joined(blocks), links, [each.domain for each in tabulator.decisions])
 
     @property
     def plan_count(self) -> int:
         return math.prod(len(domain) for domain in self.domains)
 
+    @property
+    def first_plan(self) -> Ints:
+        """As [1, space]: it keeps whatever may be kept."""
+        return np.array([[domain[0] for domain in self.domains]], np.int64)
+
+    @property
+    def responses(self) -> list[Term]:
+        return [term for term in self.sums.weights if not term.switch]
+
+    @property
+    def reliance(self) -> Reliance:
+        """What a method relies on if it bounds the responses without simulating every plan."""
+        rough = (self.tabulator.responder(term).rough for term in self.responses)
+        return Reliance(bool(self.responses), frozenset().union(*rough))
+
+    def within(self, domains: list[Ints]) -> "Problem":
+        return evolve(self, sums=self.sums.within(domains), domains=domains)
+
+    def nearest(self, plans: Ints) -> Ints:
+        """The plans, with the first allowed choice in place of any that is not allowed."""
+        pairs = zip(plans.T, self.domains, strict=True)
+        return np.column_stack([np.where(np.isin(choices, domain), choices, domain[0]) for choices, domain in pairs])
+
+    def cases(self, most: int) -> list["Problem"]:
+        """At most so many problems that share out the plans, by the choices that scale a term.
+
+        A heating system is such a choice. Once they are all fixed, each term has a constant weight.
+        """
+        weights = self.sums.within(self.domains).weights.values()
+        groups: dict[int, list[Ints]] = {}
+        for space in sorted({space for weight in weights for space in weight.tables}):
+            domain = self.domains[space]
+            scaling = np.hstack([weight.tables[space][domain] for weight in weights if space in weight.tables])
+            kinds = np.unique(scaling, axis=0, return_inverse=True)[1].ravel()
+            alike = [domain[kinds == kind] for kind in dict.fromkeys(kinds.tolist())]
+            if len(alike) * math.prod(map(len, groups.values())) <= most:
+                groups[space] = alike
+        picks = (dict(zip(groups, pick, strict=True)) for pick in itertools.product(*groups.values()))
+        return [self.within([pick.get(space, domain) for space, domain in enumerate(self.domains)]) for pick in picks]
+
+    @property
+    def has_constant_weights(self) -> bool:
+        return not any(weight.tables for weight in self.sums.weights.values())
+
+    def sides(self) -> dict[Term, list[int]]:
+        """For each response, the sides that a model must hold it to: +1 if the question would like it too low."""
+        if not self.question.is_monotone:  # what is wanted then depends on the level
+            return {term: [1, -1] for term in self.responses}
+        sides: dict[Term, list[int]] = {}
+        for term in self.responses:
+            low, high = self.sums.weights[term].mixed(self.question.directions().T).extremes(self.domains)
+            noise = 1e-12 * max(np.abs(low).max(), np.abs(high).max())
+            sides[term] = [side for side, pull in ((1, high), (-1, -low)) if (pull > noise).any()]
+        return sides
+
+    def evaluate(self, plans: Ints) -> Floats:
+        """As [plan, sum], by simulation."""
+        return self.tabulator.evaluate(self.sums, plans)
+
     def score(self, plans: Ints) -> tuple[Floats, Floats]:
-        """Simulate. Returns the objectives, all to be minimised, and how far each plan is from feasible."""
-        users = [gauge.figures for gauge in self.gauges]
-        step = max(256, _CHUNK // max(32, *(figures.width for figures in users)))
-        scores = [self._score(plans[at : at + step], users) for at in range(0, max(len(plans), 1), step)]
-        return np.concatenate([values for values, _ in scores]), np.concatenate([e for _, e in scores])
-
-    def _score(self, plans: Ints, users: Sequence[Figures]) -> tuple[Floats, Floats]:
-        terms = self.problem.terms(plans, users)
-        values = np.column_stack([aim.ranked(gauge.values(plans, terms)) for aim, gauge in self.goals])
-        return values, self._excess(plans, terms)
-
-    def excess(self, plans: Ints) -> Floats:
-        """0 for each feasible plan."""
-        return self._excess(plans, self.problem.terms(plans, [gauge.figures for _, gauge in self.bounds]))
-
-    def _excess(self, plans: Ints, terms: dict[Term, Floats]) -> Floats:
-        excess = np.zeros(len(plans))
-        for condition, gauge in self.bounds:
-            excess += condition.excess(gauge.values(plans, terms))
-        for each in self.pairings:
-            excess += ~each.allowed[plans[:, each.first], plans[:, each.second]]
-        return excess
+        """Simulate. Returns the scores as [plan, objective], and each plan's excess, which is 0 if it is feasible."""
+        step = max(256, _CHUNK // max(32, self.sums.width))
+        chunks = [
+            self.question.score(self.evaluate(plans[at : at + step])) for at in range(0, max(len(plans), 1), step)
+        ]
+        scores, excess = (np.concatenate(each) for each in zip(*chunks, strict=True))
+        for link in self.links:
+            excess += ~link.allowed[plans[:, link.first], plans[:, link.second]]
+        return scores, excess

@@ -1,13 +1,14 @@
 """Runs a plugin's simulation for one building on batches of totals."""
 
-from collections.abc import Sequence
+import functools
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
 
-from retrofront.arrays import Floats, distinct_rows
+from retrofront.arrays import Floats, Ints, distinct_rows
 from retrofront.errors import DataError, mistake
-from retrofront.evaluation.sums import Additive
+from retrofront.evaluation.sums import Additive, Term
 from retrofront.plugins.records import Building
 from retrofront.plugins.registry import blame
 from retrofront.plugins.simulations import Simulation, Simulator
@@ -15,33 +16,83 @@ from retrofront.study.model import Study
 
 
 @frozen(eq=False)
+class Feed:
+    """A term that adds to a simulation's inputs: the response `name` of `responder` or, with none, a switch.
+
+    Among the totals, `weights` are how much of it each input gets, and `totals` are what it depends on.
+    """
+
+    name: str
+    responder: "Responder | None"
+    weights: slice
+    totals: slice
+
+    def value(self, totals: Floats) -> Floats:
+        """As [plan, 1]."""
+        own = totals[:, self.totals]
+        return (own > 0).astype(float) if self.responder is None else self.responder(own, [self.name])
+
+
+@frozen(eq=False, slots=False)
 class Responder:
-    """A simulation, prepared for a building. `inputs[period]` gives its totals, a column for each name."""
+    """A simulation, prepared for a building. Its responses are a function of the additive `totals[period]`.
+
+    The first totals are the simulation's `inputs`, by name. Any others belong to its `feeds`.
+    """
 
     study: Study
     building: Building
     simulation: Simulation
-    names: tuple[str, ...]
-    inputs: tuple[Additive, ...]
-    _simulator: list[Simulator]
+    inputs: tuple[str, ...]
+    totals: tuple[Additive, ...]
+    feeds: tuple[Feed, ...] = ()
+
+    @property
+    def rough(self) -> frozenset[str]:
+        """The simulations behind its responses that cannot be taken as smooth. A switch is a step in any."""
+        smooth = self.simulation.smooth and all(feed.responder for feed in self.feeds)
+        upstream = (feed.responder.rough for feed in self.feeds if feed.responder)
+        return frozenset([] if smooth else [self.simulation.name]).union(*upstream)
 
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
-        """A column for each wanted response. Equal rows are simulated once."""
+        """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""
         first, inverse = distinct_rows(totals)
-        columns = dict(zip(self.names, np.ascontiguousarray(totals[first].T), strict=True))
-        owner = self.study.registry.owner(self.simulation)
+        totals = totals[first]
+        inputs = totals[:, : len(self.inputs)]
+        for feed in self.feeds:
+            inputs = inputs + totals[:, feed.weights] * feed.value(totals)
+        columns = dict(zip(self.inputs, np.ascontiguousarray(inputs.T), strict=True))
         try:
-            with blame(owner, f"the simulation '{self.simulation.name}'"):
-                answers = self._prepared()(columns, wanted)
-                responses = np.column_stack([np.broadcast_to(answers[n], len(first)) for n in wanted])
+            with blame(self.study.registry.owner(self.simulation), f"the simulation '{self.simulation.name}'"):
+                answers = self._simulator(columns, wanted)
+                responses = np.column_stack([np.broadcast_to(answers[name], len(first)) for name in wanted])
                 if not np.isfinite(responses).all():
                     raise ValueError(f"a value of {', '.join(wanted)} is NaN or infinite. Return finite numbers")
         except DataError as error:
             raise mistake(self.study.path, f"buildings[{self.building.id}]", str(error)) from error
         return responses.astype(float)[inverse]
 
-    def _prepared(self) -> Simulator:
-        if not self._simulator:
-            served = [each for each in self.study.buildings if each.id in self.building.serves]
-            self._simulator.append(self.simulation.prepare(self.building, *served))
-        return self._simulator[0]
+    def respond(self, plans: Ints, needed: Mapping[Term, Ints]) -> dict[Term, Floats]:
+        """Each term for all plans: simulated for those whose numbers `needed` gives, and 0 for the others."""
+        totals = {period: self.totals[period](plans) for period in {term.period for term in needed}}
+        by_name: dict[str, list[Term]] = {}
+        for term in needed:
+            by_name.setdefault(term.name, []).append(term)
+        # Responses that are needed for the same plans in the same periods are simulated in one call.
+        calls: dict[tuple[tuple[int, bytes], ...], list[str]] = {}
+        for name, terms in by_name.items():
+            calls.setdefault(tuple((term.period, needed[term].tobytes()) for term in terms), []).append(name)
+        values = {term: np.zeros(len(plans)) for term in needed}
+        for names in calls.values():
+            batches = [totals[term.period][needed[term]] for term in by_name[names[0]]]
+            if any(map(len, batches)):
+                ends = np.cumsum([len(batch) for batch in batches])
+                for name, column in zip(names, self(np.concatenate(batches), names).T, strict=True):
+                    for term, own in zip(by_name[name], np.split(column, ends[:-1]), strict=True):
+                        values[term][needed[term]] = own
+        return values
+
+    @functools.cached_property
+    def _simulator(self) -> Simulator:
+        served = [each for each in self.study.buildings if each.id in self.building.serves]
+        return self.simulation.prepare(self.building, *served)

@@ -1,4 +1,4 @@
-"""Numbers that depend on a plan, as tables. A plan is a row of integers: its choice in each space."""
+"""Numbers that depend on a plan, as tables with a row for each choice in a space."""
 
 from __future__ import annotations
 
@@ -26,6 +26,12 @@ class Additive:
         if table.any():
             self.tables[space] = self.tables[space] + table if space in self.tables else table
 
+    def __add__(self, other: Additive) -> Additive:
+        total = Additive(self.constant + other.constant, dict(self.tables))
+        for space, table in other.tables.items():
+            total.add(space, table)
+        return total
+
     def __call__(self, plans: Ints) -> Floats:
         sums = np.tile(self.constant, (len(plans), 1))
         for space, table in self.tables.items():
@@ -39,11 +45,36 @@ class Additive:
             mixed.add(space, table @ weights)
         return mixed
 
+    def columns(self, numbers: Ints) -> Additive:
+        return Additive(self.constant[numbers], {space: table[:, numbers] for space, table in self.tables.items()})
+
     def extremes(self, domains: list[Ints]) -> tuple[Floats, Floats]:
         """The lowest and highest value of each column, when each space takes a choice from its domain."""
         allowed = [table[domains[space]] for space, table in self.tables.items()]
         low = sum((table.min(axis=0) for table in allowed), self.constant)
         return low, sum((table.max(axis=0) for table in allowed), self.constant)
+
+    def least_plans(self, domains: list[Ints]) -> Ints:
+        """For each column, the plan that minimises it."""
+        plans = np.tile([domain[0] for domain in domains], (len(self.constant), 1))
+        for space, table in self.tables.items():
+            plans[:, space] = domains[space][table[domains[space]].argmin(axis=0)]
+        return plans
+
+    def is_never_negative(self) -> bool:
+        """Whether no entry is. A switch on such a total is on as soon as any part has some."""
+        return all((each >= 0).all() for each in (self.constant, *self.tables.values()))
+
+    def within(self, domains: list[Ints]) -> Additive:
+        """The same for plans in these domains. A table that is the same throughout its domain joins the constant."""
+        narrowed = Additive(self.constant.copy())
+        for space, table in self.tables.items():
+            allowed = table[domains[space]]
+            if (allowed == allowed[0]).all():
+                narrowed.constant += allowed[0]
+            else:
+                narrowed.tables[space] = table
+        return narrowed
 
     def is_zero(self) -> bool:
         return not self.tables and not self.constant.any()
@@ -69,12 +100,12 @@ class Term(NamedTuple):
     member: str
     name: str
     period: int
-    any: bool = False
+    switch: bool = False
     scenario: str = ""
 
 
 @define(eq=False)
-class Figures:
+class Sums:
     """Columns that are each an additive part, plus terms times additive weights."""
 
     plain: Additive
@@ -97,14 +128,34 @@ class Figures:
         sums[np.abs(sums) < 1e-12 * np.abs(self.plain.constant)] = 0.0
         return sums
 
-    def mixed(self, weights: Floats) -> Figures:
+    def mixed(self, weights: Floats) -> Sums:
         mixed = {term: weight.mixed(weights) for term, weight in self.weights.items()}
-        return Figures(self.plain.mixed(weights), {t: w for t, w in mixed.items() if not w.is_zero()})
+        return Sums(self.plain.mixed(weights), mixed).without_idle_terms()
+
+    def within(self, domains: list[Ints]) -> Sums:
+        weights = {term: weight.within(domains) for term, weight in self.weights.items()}
+        return Sums(self.plain, weights).without_idle_terms()
+
+    def columns(self, numbers: Ints) -> Sums:
+        return Sums(
+            self.plain.columns(numbers), {term: weight.columns(numbers) for term, weight in self.weights.items()}
+        )
+
+    def without_idle_terms(self) -> Sums:
+        return Sums(self.plain, {term: weight for term, weight in self.weights.items() if not weight.is_zero()})
+
+    def plans_using(self, term: Term, plans: Ints) -> Ints:
+        """The numbers of the plans in which a term has a weight."""
+        weight = self.weights[term]
+        used = np.full(len(plans), weight.constant.any())
+        for space, table in weight.tables.items():
+            used |= np.take(table.any(axis=1), plans[:, space])
+        return np.flatnonzero(used)
 
 
-def joined(blocks: Iterable[Figures]) -> Figures:
+def joined(blocks: Iterable[Sums]) -> Sums:
     """The columns of all blocks, side by side."""
     blocks = list(blocks)
     terms = dict.fromkeys(term for block in blocks for term in block.weights)
     weights = {t: side_by_side(b.weights.get(t) or Additive.zero(b.width) for b in blocks) for t in terms}
-    return Figures(side_by_side(block.plain for block in blocks), weights)
+    return Sums(side_by_side(block.plain for block in blocks), weights)

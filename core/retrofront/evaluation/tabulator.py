@@ -1,208 +1,214 @@
-"""The choices of some buildings, and everything that can be computed from them."""
+"""Turns expressions into tables over the choices of some buildings, and finds the terms in them."""
 
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
-from attrs import frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.errors import PluginError
-from retrofront.evaluation.responses import Responder
-from retrofront.evaluation.sums import Additive, Figures, Term
-from retrofront.expressions.algebra import Linear
-from retrofront.expressions.inventory import Amounts, Factor, building_amounts, space_amounts
+from retrofront.evaluation.decisions import Decision
+from retrofront.evaluation.responses import Feed, Responder
+from retrofront.evaluation.sums import Additive, Sums, Term, side_by_side
+from retrofront.expressions.algebra import Atom, Linear
+from retrofront.expressions.inventory import Amounts, Factor, Inventory
 from retrofront.expressions.timeline import Timeline, new_part, old_part
-from retrofront.plugins.records import KEEP, Building, Option, Space
+from retrofront.plugins.records import Building, Option, Space
 from retrofront.plugins.simulations import Simulation
-from retrofront.study.model import Study
 
 
-@frozen(eq=False)
-class Decision:
-    """A space and its choices. Choice 0 keeps it. The others are each option in each year of work."""
+class Tabulator:
+    """Its `decisions` are those of `members`, and of the plants and buildings that their sums depend on.
 
-    member: Building
-    space: Space
-    options: tuple[Option, ...]
-    work_years: tuple[int, ...]
-
-    @property
-    def size(self) -> int:
-        return 1 + len(self.options) * len(self.work_years)
-
-    @property
-    def parts(self) -> Ints:
-        """For each choice: 0 for the kept part, or the option's number from 1."""
-        return (np.arange(self.size) - 1) // len(self.work_years) + 1
-
-    def choice(self, option: str, year: int) -> int:
-        if option == KEEP:
-            return 0
-        index = [each.id for each in self.options].index(option)
-        return 1 + index * len(self.work_years) + self.work_years.index(year)
-
-    def meaning(self, choice: int) -> tuple[str, int | None]:
-        """The option's id and its year."""
-        if choice == 0:
-            return KEEP, None
-        index, stage = divmod(choice - 1, len(self.work_years))
-        return self.options[index].id, self.work_years[stage]
-
-
-class Problem:
-    """The decisions of `members`, and of the plants and buildings that their figures depend on.
-
-    `offered` narrows the options of each space, which makes a problem for known plans cheap to build.
+    `offered` narrows the options of each space, which makes the tables for a few known plans cheap.
     """
 
     def __init__(
         self,
-        study: Study,
+        inventory: Inventory,
         members: Sequence[Building],
         offered: Callable[[Building, Space], tuple[Option, ...]] = lambda member, space: space.options,
     ) -> None:
-        self.study, self.members = study, tuple(members)
+        self.study = study = inventory.study
+        self.members, self._inventory = tuple(members), inventory
         self.timeline = Timeline.of(study.years, study.work_years)
-        needed = {m.id for m in members} | {m.plant.id for m in members if m.plant}
+        needed = {member.id for member in members} | {member.plant.id for member in members if member.plant}
         needed |= {served for member in members for served in member.serves}
-        self._by_id = {member.id: member for member in study.members if member.id in needed}
-        self.decisions = [
-            Decision(member, space, offered(member, space), study.work_years)
-            for member in self._by_id.values()
-            for space in member.spaces
-        ]
-        self.domains: list[Ints] = [np.arange(int(d.space["must_replace"]), d.size) for d in self.decisions]
-        self.spaces_of: dict[str, list[int]] = {name: [] for name in self._by_id}
-        for index, decision in enumerate(self.decisions):
-            self.spaces_of[decision.member.id].append(index)
-        self._amounts: dict[tuple[str, int | str], Amounts] = {}
-        self._timings: dict[tuple[str, int], tuple[Floats, Floats]] = {}
-        self._responders: dict[tuple[str, str, str], Responder] = {}
+        self.decisions: list[Decision] = []
+        self.spaces_of: dict[str, range] = {}  # the numbers of each member's decisions
+        for member in (member for member in study.members if member.id in needed):
+            self.spaces_of[member.id] = range(len(self.decisions), len(self.decisions) + len(member.spaces))
+            self.decisions += [
+                Decision(member, each, offered(member, each), study.work_years) for each in member.spaces
+            ]
+        self._amounts: dict[tuple[str, int], Amounts] = {}
+        self._timings: dict[int, tuple[Floats, Floats]] = {}
+        self._givers: dict[tuple[str, str], Simulation | None] = {}
+        self._responders: dict[tuple[str, str, str], Responder | None] = {}  # None while it is being made
 
     @property
     def baseline(self) -> Ints:
         return np.zeros((1, len(self.decisions)), np.int64)
 
-    def quantity_names(self, member: Building, scenario: str = "") -> list[str]:
-        sources: list[int | str] = [member.id, *self.spaces_of[member.id]]
-        return sorted({name for source in sources for name in self._amounts_of(scenario, source)})
-
-    def figures(self, expressions: Sequence[Linear], members: Iterable[Building], constants: bool) -> Figures:
+    def tabulate(self, expressions: Sequence[Linear], members: Iterable[Building], constants: bool) -> Sums:
         """The expressions, summed over `members`. Their bare constants count only if asked for."""
         width = len(expressions)
-        groups: dict[tuple[str, bool, str], Floats] = {}
+        by_slots: dict[Atom, Floats] = {}  # for each total, with its slot set to 0: a weight by [slot, expression]
         for column, expression in enumerate(expressions):
             for atom, weight in expression.terms.items():
-                if atom[:3] not in groups:
-                    groups[atom[:3]] = np.zeros((self.timeline.slots, width))
-                groups[atom[:3]][atom.slot, column] = weight
-        of_plan, of_baseline = Figures(Additive.zero(width)), Figures(Additive.zero(width))
+                total = Atom(atom.scenario, atom.baseline, atom.name, 0, atom.parts)
+                if total not in by_slots:
+                    by_slots[total] = np.zeros((self.timeline.slots, width))
+                by_slots[total][atom.slot, column] = weight
+        of_plan, of_baseline = Sums(Additive.zero(width)), Sums(Additive.zero(width))
         for member in members:
-            for (scenario, baseline, name), by_slot in groups.items():
-                self._enter(of_baseline if baseline else of_plan, scenario, member, name, by_slot)
-        of_plan.plain.constant += of_baseline(self.baseline, self.terms(self.baseline, [of_baseline]))[0]
+            for total, by_slot in by_slots.items():
+                self._enter(of_baseline if total.baseline else of_plan, member, total, by_slot)
+        of_plan.plain.constant += self.evaluate(of_baseline, self.baseline)[0]
         if constants:
             of_plan.plain.constant += [expression.constant for expression in expressions]
-        of_plan.weights = {term: weight for term, weight in of_plan.weights.items() if not weight.is_zero()}
-        return of_plan
+        return of_plan.without_idle_terms()
 
-    def terms(self, plans: Ints, users: Sequence[Figures]) -> dict[Term, Floats]:
-        """Every term of these figures, simulated for the plans in which it has a weight, and 0 in others."""
+    def evaluate(self, sums: Sums, plans: Ints) -> Floats:
+        """As [plan, sum], by simulation."""
+        return sums(plans, self.terms(sums, plans))
+
+    def terms(self, sums: Sums, plans: Ints) -> dict[Term, Floats]:
+        """Every term of these sums. A response is simulated for the plans in which it has a weight, and else 0."""
         values: dict[Term, Floats] = {}
-        batches: dict[Responder, dict[int, list[Term]]] = {}
-        for term in dict.fromkeys(term for figures in users for term in figures.weights):
-            if term.any:
-                values[term] = (self.switch(term)(plans)[:, 0] > 0).astype(float)
+        needed: dict[Responder, dict[Term, Ints]] = {}
+        for term in sums.weights:
+            if term.switch:
+                values[term] = self.is_on(term, plans)
             else:
-                values[term] = np.zeros(len(plans))
-                batches.setdefault(self.responder(term), {}).setdefault(term.period, []).append(term)
-        for responder, by_period in batches.items():
-            totals = {period: responder.inputs[period](plans) for period in by_period}
-            # Responses that count in the same plans are asked for together, in all periods at once.
-            rows: dict[str, dict[Term, Ints]] = {}
-            for term in (term for terms in by_period.values() for term in terms):
-                rows.setdefault(term.name, {})[term] = _rows_weighted(term, plans, users)
-            together: dict[tuple[tuple[int, bytes], ...], list[str]] = {}
-            for name, used in rows.items():
-                together.setdefault(tuple((t.period, r.tobytes()) for t, r in used.items()), []).append(name)
-            for names in together.values():
-                inputs = np.concatenate([totals[term.period][r] for term, r in rows[names[0]].items()])
-                for name, column in zip(names, responder(inputs, names).T if len(inputs) else (), strict=False):
-                    for term, used_rows in rows[name].items():
-                        values[term][used_rows], column = column[: len(used_rows)], column[len(used_rows) :]
+                needed.setdefault(self.responder(term), {})[term] = sums.plans_using(term, plans)
+        for responder, own in needed.items():
+            values |= responder.respond(plans, own)
         return values
 
-    def switch(self, term: Term) -> Additive:
-        """The total that an IfAny term depends on."""
-        return self._totals(term.scenario, [(self._by_id[term.member], term.name)], term.period)
+    def is_on(self, switch: Term, plans: Ints) -> Floats:
+        return (self.totals(switch)(plans)[:, 0] > 0).astype(float)
+
+    def totals(self, term: Term) -> Additive:
+        """What a term is a function of. A switch has one total, and is on where that is above 0."""
+        if term.switch:
+            return self._standing(term.scenario, [(self.study.member(term.member), term.name)], term.period).plain
+        return self.responder(term).totals[term.period]
 
     def responder(self, term: Term) -> Responder:
-        member = self._version(term.scenario, term.member)
-        simulation = self._simulation(member, term.name)
+        simulation = self._simulation(self.study.member(term.member), term.name)
         assert simulation is not None
-        key = (term.scenario, member.id, simulation.name)
+        key = (term.scenario, term.member, simulation.name)
         if key not in self._responders:
-            sources = [self._by_id[name] for name in member.serves or (member.id,)]
-            inputs = [(s, n) for s in sources for n in self.quantity_names(s, term.scenario) if simulation.takes(n)]
-            names = tuple(f"{source.id}/{name}" if member.serves else name for source, name in inputs)
-            totals = tuple(self._totals(term.scenario, inputs, p) for p in range(self.timeline.periods))
-            self._responders[key] = Responder(self._study(term.scenario), member, simulation, names, totals, [])
-        return self._responders[key]
+            self._responders[key] = None
+            self._responders[key] = self._make_responder(term.scenario, self.study.member(term.member), simulation)
+        if (responder := self._responders[key]) is None:
+            owner = self.study.registry.owner(simulation)
+            raise PluginError(f"Plugin '{owner}': the inputs of '{simulation.name}' depend on its own responses.")
+        return responder
 
-    def _totals(self, scenario: str, inputs: Sequence[tuple[Building, str]], period: int) -> Additive:
-        totals = Figures(Additive.zero(len(inputs)))
-        for column, (member, name) in enumerate(inputs):
-            by_slot = np.zeros((self.timeline.slots, len(inputs)))
+    def _make_responder(self, scenario: str, member: Building, simulation: Simulation) -> Responder:
+        sources = [self.study.member(name) for name in member.serves or (member.id,)]
+        inputs = [(source, name) for source in sources for name in self._inputs_of(scenario, source, simulation)]
+        by_period = [self._standing(scenario, inputs, period, simulation) for period in range(self.timeline.periods)]
+        blocks = [[sums.plain] for sums in by_period]
+        feeds, start = [], len(inputs)
+        for first in dict.fromkeys(term._replace(period=0) for sums in by_period for term in sums.weights):
+            for period, sums in enumerate(by_period):
+                term = first._replace(period=period)
+                blocks[period] += [sums.weight(term), self.totals(term)]
+            middle = start + len(inputs)
+            stop = middle + len(self.totals(first).constant)
+            upstream = None if first.switch else self.responder(first)
+            feeds.append(Feed(first.name, upstream, slice(start, middle), slice(middle, stop)))
+            start = stop
+        study = self._inventory.in_scenario(scenario).study
+        names = tuple(f"{source.id}/{name}" if member.serves else name for source, name in inputs)
+        totals = tuple(map(side_by_side, blocks))
+        return Responder(study, study.member(member.id), simulation, names, totals, tuple(feeds))
+
+    def _inputs_of(self, scenario: str, member: Building, simulation: Simulation) -> list[str]:
+        """The member's quantities that a simulation takes, and the responses of others that it names."""
+        given = [
+            self._own_amounts(scenario, member),
+            *(self._amounts_of(scenario, s) for s in self.spaces_of[member.id]),
+        ]
+        quantities = {name for amounts in given for name in amounts if simulation.takes(name)}
+        named = (name for name in simulation.inputs if not name.endswith("*"))
+        return sorted(quantities.union(n for n in named if self._simulation(member, n) not in (None, simulation)))
+
+    def _standing(
+        self, scenario: str, totals: Sequence[tuple[Building, str]], period: int, taker: Simulation | None = None
+    ) -> Sums:
+        """A column for each of these names: its sum over what stands in that member in a period."""
+        sums = Sums(Additive.zero(len(totals)))
+        for column, (member, name) in enumerate(totals):
+            by_slot = np.zeros((self.timeline.slots, len(totals)))
             by_slot[period, column] = 1
-            self._enter(totals, scenario, member, name, by_slot, plain_only=True)
-        return totals.plain
+            self._enter(sums, member, Atom(scenario, False, name, 0), by_slot, taker)
+        return sums.without_idle_terms()
 
     def _enter(
-        self,
-        into: Figures,
-        scenario: str,
-        member: Building,
-        name: str,
-        by_slot: Floats,
-        plain_only: bool = False,
+        self, into: Sums, member: Building, total: Atom, by_slot: Floats, taker: Simulation | None = None
     ) -> None:
-        """Add a member's quantity or response `name`, with a weight for each slot and column."""
-        periods = range(self.timeline.periods)
-
-        def term(factor: Factor, period: int) -> Additive:
-            if not factor.any and self._simulation(member, factor.name) is None:
-                if member.serves:  # a plant need not add anything to its buildings' responses
-                    return Additive.zero(into.width)
-                raise PluginError(f"'{name}' is given per unit of '{factor.name}', which no simulation gives.")
-            return into.weight(Term(member.id, factor.name, period, factor.any, self._shared(scenario, member)))
-
-        own = dict(self._amounts_of(scenario, member.id).get(name, {}))
-        if not member.serves and self._simulation(member, name) is not None:
+        """Add a member's share of a total, with a weight by [slot, column]. A `taker` does not get its own response."""
+        scenario, name = total.scenario, total.name
+        own = dict(self._own_amounts(scenario, member).get(name, {}))
+        if not member.serves and self._simulation(member, name) not in (None, taker):
             own[Factor(name)] = np.ones(1)
-        for factor, amount in own.items():
-            for period in periods if amount[0] and (factor is None or not plain_only) else ():
-                target = into.plain if factor is None else term(factor, period)
-                target.constant += amount[0] * by_slot[period]
-        from_plant = self.spaces_of[member.plant.id] if member.plant and not plain_only else []
-        for space in (*self.spaces_of[member.id], *from_plant):
-            for factor, amount in self._amounts_of(scenario, space).get(name, {}).items():
-                if (space in from_plant and (factor is None or factor.any)) or not amount.any():
-                    continue
-                new, old = self._timing(scenario, space)
-                new, old = amount[self.decisions[space].parts, None] * new, amount[0] * old
-                if factor is None:
-                    into.plain.add(space, (new + old) @ by_slot)
-                for period in periods if factor is not None and not plain_only else ():
-                    sized = self._sized_in(space, period)
-                    table = (new * sized + old * sized[0]) @ by_slot
-                    assert factor is not None
-                    if (table == table[0]).all():
-                        term(factor, period).constant += table[0]
-                    else:
-                        term(factor, period).add(space, table)
+        for factor, (amount,) in own.items():
+            for period in range(self.timeline.periods) if amount else ():
+                self._target(into, member, total, factor, period).constant += amount * by_slot[period]
+        if not total.parts:
+            return
+        for space in self.spaces_of[member.id]:
+            for factor, amounts in self._amounts_of(scenario, space).get(name, {}).items():
+                self._enter_parts(into, member, total, by_slot, space, factor, amounts)
+        # What a plant has per unit of a response counts for the response of each building that it serves.
+        for space in self.spaces_of[member.plant.id] if member.plant else ():
+            for factor, amounts in self._amounts_of(scenario, space).get(name, {}).items():
+                if factor is not None and not factor.switch:
+                    self._enter_parts(into, member, total, by_slot, space, factor, amounts)
+
+    def _enter_parts(
+        self,
+        into: Sums,
+        member: Building,
+        total: Atom,
+        by_slot: Floats,
+        space: int,
+        factor: Factor | None,
+        amounts: Floats,
+    ) -> None:
+        """Add one space's `amounts`, which are by part, each times `factor`."""
+        if not amounts.any():
+            return
+        new, old = self._timing(space)
+        new, old = amounts[self.decisions[space].parts, None] * new, amounts[0] * old  # [choice, slot]
+        if factor is None:
+            into.plain.add(space, (new + old) @ by_slot)
+            return
+        for period in range(self.timeline.periods):
+            sized = self._sized_in(space, period)
+            table = (new * sized + old * sized[0]) @ by_slot
+            target = self._target(into, member, total, factor, period)
+            if (table == table[0]).all():
+                target.constant += table[0]
+            else:
+                target.add(space, table)
+
+    def _target(self, sums: Sums, member: Building, total: Atom, factor: Factor | None, period: int) -> Additive:
+        """Where an amount goes: into the plain sums, or into the weight of its factor's term."""
+        if factor is None:
+            return sums.plain
+        if not factor.switch and self._simulation(member, factor.name) is None:
+            if member.serves:  # a plant need not add anything to its buildings' responses
+                return Additive.zero(sums.width)
+            raise PluginError(f"'{total.name}' is given per unit of '{factor.name}', which no simulation gives.")
+        scenario = self._simulated_in(total.scenario, member, factor)
+        return sums.weight(Term(member.id, factor.name, period, factor.switch, scenario))
 
     def _sized_in(self, space: int, period: int) -> Floats:
-        """Which slots of each choice use a response of `period`. A purchase is sized when first made."""
+        """As [choice, slot]: 1 where a response of `period` is used. A purchase is sized when first made."""
         decision, timeline = self.decisions[space], self.timeline
         installed = [0] + [timeline.period_after(year) for year in decision.work_years] * len(decision.options)
         mask = np.zeros((decision.size, timeline.slots))
@@ -210,58 +216,41 @@ class Problem:
         mask[np.array(installed) == period, timeline.periods :] = 1
         return mask
 
-    def _timing(self, scenario: str, index: int) -> tuple[Floats, Floats]:
-        """For each choice and slot, how much the new part counts, and how much the old one."""
-        if (scenario, index) not in self._timings:
-            space, options = self._versions(scenario, index)
-            life = (space.get("remaining_life"), space.get("lifetime", 1))
-            choices = [(option["lifetime"], year) for option in options for year in self.study.work_years]
-            new = [np.zeros(self.timeline.slots), *(new_part(self.timeline, y, n) for n, y in choices)]
-            old = [old_part(self.timeline, year, *life) for year in (None, *self.study.work_years)]
-            self._timings[scenario, index] = np.array(new), np.array(old[:1] + old[1:] * len(options))
-        return self._timings[scenario, index]
+    def _timing(self, index: int) -> tuple[Floats, Floats]:
+        """As [choice, slot]: how much the new part counts, and how much the old one."""
+        if index not in self._timings:
+            decision, timeline = self.decisions[index], self.timeline
+            life = (decision.space.get("remaining_life"), decision.space.get("lifetime", 1))
+            new = [
+                new_part(timeline, year, each["lifetime"]) for each in decision.options for year in decision.work_years
+            ]
+            replaced = [old_part(timeline, year, *life) for year in decision.work_years] * len(decision.options)
+            kept = old_part(timeline, None, *life)
+            self._timings[index] = np.array([np.zeros(timeline.slots), *new]), np.array([kept, *replaced])
+        return self._timings[index]
 
-    def _amounts_of(self, scenario: str, source: int | str) -> Amounts:
-        """The amounts of a space, by its index, or of a member itself, by its id."""
-        if (scenario, source) not in self._amounts:
-            study = self._study(scenario)
-            if isinstance(source, str):
-                amounts = building_amounts(study, self._version(scenario, source))
-            else:
-                member = self._version(scenario, self.decisions[source].member.id)
-                amounts = space_amounts(study, member, *self._versions(scenario, source))
-            self._amounts[scenario, source] = amounts
-        return self._amounts[scenario, source]
+    def _own_amounts(self, scenario: str, member: Building) -> Amounts:
+        inventory = self._inventory.in_scenario(scenario)
+        return inventory.of_member(inventory.study.member(member.id))
+
+    def _amounts_of(self, scenario: str, index: int) -> Amounts:
+        if (scenario, index) not in self._amounts:
+            inventory, decision = self._inventory.in_scenario(scenario), self.decisions[index]
+            member = inventory.study.member(decision.member.id)
+            space = member.spaces[index - self.spaces_of[member.id].start]
+            self._amounts[scenario, index] = inventory.of_space(member, space, decision.options)
+        return self._amounts[scenario, index]
 
     def _simulation(self, member: Building, response: str) -> Simulation | None:
-        return next((s for s in self.study.registry.simulations.values() if s.gives(response, member)), None)
+        if (member.id, response) not in self._givers:
+            givers = (each for each in self.study.registry.simulations.values() if each.gives(response, member))
+            self._givers[member.id, response] = next(givers, None)
+        return self._givers[member.id, response]
 
-    def _study(self, scenario: str) -> Study:
-        return self.study.scenarios[scenario] if scenario else self.study
-
-    def _version(self, scenario: str, member: str) -> Building:
-        """A member as it is in a scenario."""
-        return self._study(scenario).member(member)
-
-    def _versions(self, scenario: str, index: int) -> tuple[Space, tuple[Option, ...]]:
-        decision = self.decisions[index]
-        if not scenario:
-            return decision.space, decision.options
-        space = self._version(scenario, decision.member.id).spaces[decision.member.spaces.index(decision.space)]
-        offered = {option.id for option in decision.options}
-        return space, tuple(option for option in space.options if option.id in offered)
-
-    def _shared(self, scenario: str, member: Building) -> str:
-        """A scenario with the study's own weather shares its simulations."""
+    def _simulated_in(self, scenario: str, member: Building, factor: Factor) -> str:
+        """A scenario shares the study's term, unless its weather differs or a plugin may read its prices."""
+        registry, other = self.study.registry, self._inventory.in_scenario(scenario).study
         involved = (member.id, *member.serves, *([member.plant.id] if member.plant else ()))
-        same = all(self._version(scenario, name).weather is self._by_id[name].weather for name in involved)
-        return "" if same else scenario
-
-
-def _rows_weighted(term: Term, plans: Ints, users: Sequence[Figures]) -> Ints:
-    used = np.zeros(len(plans), bool)
-    for weight in (figures.weights[term] for figures in users if term in figures.weights):
-        used |= weight.constant.any()
-        for space, table in weight.tables.items():
-            used |= np.take(table.any(axis=1), plans[:, space])
-    return np.flatnonzero(used)
+        same_weather = all(other.member(name).weather is self.study.member(name).weather for name in involved)
+        physical = not factor.switch and registry.is_built_in(self._simulation(member, factor.name))
+        return "" if same_weather and physical else scenario

@@ -20,6 +20,7 @@ class Atom(NamedTuple):
     baseline: bool
     name: str
     slot: int
+    parts: bool = True  # False leaves the parts out, and counts only what the buildings have by themselves
 
 
 class NotLinear(TypeError):
@@ -155,6 +156,10 @@ class Measure:
     that, and every answer is checked with `value`. `exists` holds weights whose sum must be positive for
     the value to exist. `levels` are a few values that span the usual ones.
     `why_none` explains a NaN, given one plan's parts.
+
+    Bounds need more than steering. `implies(level, side)` says what is certain of every plan whose value is above
+    `level` (side +1) or below it (−1), or returns None if nothing is. It returns a list of cases, of which each such
+    plan meets at least one. A case is a list of weights: the first gives a positive sum, and the others none below 0.
     """
 
     parts: tuple[Linear, ...] = field(converter=_linears)
@@ -163,23 +168,4 @@ class Measure:
     exists: Any = field(default=None, kw_only=True)
     levels: tuple[float, ...] = field(default=(0.0, 1.0), kw_only=True)
     why_none: Callable[[Floats], str] = field(default=lambda parts: "it is not defined", kw_only=True)
-
-
-def as_measure(value: Any) -> Measure | Linear:
-    """What an objective returned, checked."""
-    if isinstance(value, Measure):
-        return value
-    if not isinstance(value, Ratio):
-        return linear(value)
-    return Measure(
-        (value.above, value.below),
-        quotient,
-        lambda level: (1.0, -level),
-        exists=(0.0, 1.0),
-        why_none=lambda parts: "it is a ratio over 0",
-    )
-
-
-def quotient(parts: Floats) -> Floats:
-    above, below = parts.T
-    return np.asarray(np.divide(above, below, out=np.full(len(parts), np.nan), where=below != 0))
+    implies: Callable[[float, int], Any] = field(default=lambda level, side: None, kw_only=True)

@@ -1,27 +1,44 @@
-"""Calls each objective's function once. The formula that results serves the MILP and the exact evaluation."""
+"""Formulas: an objective's value as a function of linear sums, and the linear rows that hold it at a level.
 
-from collections.abc import Callable, Iterable
-from typing import Any
+A *row* has a weight for each sum and then a constant. It is met where row · (sums, 1) ≥ 0.
+A `side` is +1 for "at least" and −1 for "at most".
+"""
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import frozen
 
 from retrofront.arrays import Floats
-from retrofront.errors import DataError, Mistake, StudyError
-from retrofront.expressions.algebra import Linear, Measure, as_measure, quotient
-from retrofront.expressions.inventory import building_amounts, space_amounts
-from retrofront.expressions.view import PlanView
+from retrofront.expressions.algebra import Linear, Measure
 from retrofront.plugins.registry import blame
-from retrofront.study.model import WORST, Study
 
 DIGITS = 11  # values are rounded to this many, so that floating-point noise never tells two plans apart
 
 
 @frozen(eq=False)
-class Formula:
-    """A value as a function of linear parts. This base class is the linear case, with one part."""
+class Way:
+    """One way for a value to reach a level. `rows` are met, and with room to spare where it is beyond the level.
 
-    parts: tuple[Linear, ...]
+    `given` rows are met as well, and `positive` rows are above 0.
+    """
+
+    rows: Floats
+    given: Floats
+    positive: Floats
+
+    def moved(self, start: int, width: int) -> "Way":
+        """The same among `width` sums, of which its own begin at `start`."""
+        return Way(*(widened(rows, start, width) for rows in (self.rows, self.given, self.positive)))
+
+
+# A plan that reaches a level does so in at least one of the ways in each of these lists.
+Clauses = list[list[Way]]
+
+
+@frozen(eq=False)
+class Formula:
+    """This base class is the linear case, with one sum."""
+
+    sums: tuple[Linear, ...]
 
     @property
     def is_linear(self) -> bool:
@@ -29,112 +46,167 @@ class Formula:
 
     @property
     def is_monotone(self) -> bool:
-        """Whether the value gets better, and by no more, when every part does."""
+        """Whether the value is the worst of its sums. Its rows then measure the distance to the level."""
         return self.is_linear
 
     @property
-    def is_exact(self) -> bool:
-        """Whether `conditions` holds for every plan that has such a value."""
-        return True
+    def holds_code(self) -> bool:
+        """Whether a plugin's function is part of it. It can then be neither hashed nor sent to another process."""
+        return False
 
-    def corners(self, side: int) -> Floats:
-        """Rows of which the conditions at any usual level are a mixture, without their constant."""
-        return self.conditions(0.0, side)[:, :-1]
+    @property
+    def usual_levels(self) -> tuple[float, ...]:
+        return (0.0,)
 
-    def value(self, parts: Floats) -> Floats:
-        """A value for each row of parts, NaN where there is none."""
-        return tidy(parts[:, 0])
+    def value(self, sums: Floats) -> Floats:
+        """From [plan, sum], a value for each plan: NaN where there is none."""
+        return tidy(sums[:, 0])
 
-    def conditions(self, level: float, side: int) -> Floats:
-        """Rows r with r · (parts, 1) ≥ 0 where the value is at least (side +1) or at most (−1) `level`."""
-        return np.asarray(side * np.array([[1.0, -level]]))
+    def steering(self, level: float, side: int) -> Way:
+        """A way that leads a search to plans at this level. Some plans may reach the level and not meet it."""
+        rows = side * np.array([[1.0, -level]])
+        return Way(rows, rows[:0], rows[:0])
 
-    def existence(self) -> Floats:
-        """Rows r with r · parts > 0 where the value exists."""
-        return np.zeros((0, len(self.parts)))
+    def clauses(self, level: float, side: int) -> Clauses | None:
+        """What every plan at this level meets, so that a bound may rely on it. None if nothing is known."""
+        return [[self.steering(level, side)]]
 
-    def why_none(self, parts: Floats) -> str:
+    def directions(self, side: int) -> Floats:
+        """Weights for the sums, of which the rows at any usual level are a mixture."""
+        return np.vstack([self.steering(level, side).rows[:, :-1] for level in self.usual_levels])
+
+    def why_none(self, sums: Floats) -> str:
         return ""
 
 
 @frozen(eq=False)
+class RatioFormula(Formula):
+    """The first sum over the second."""
+
+    def value(self, sums: Floats) -> Floats:
+        above, below = sums.T
+        return tidy(np.divide(above, below, out=np.full(len(sums), np.nan), where=below != 0))
+
+    def steering(self, level: float, side: int) -> Way:
+        rows = side * np.array([[1.0, -level, 0.0]])
+        return Way(rows, rows[:0], np.array([[0.0, 1.0, 0.0]]))
+
+    def clauses(self, level: float, side: int) -> Clauses:
+        usual = self.steering(level, side)
+        negative_denominator = Way(-usual.rows, usual.given, -usual.positive)
+        return [[usual, negative_denominator]]
+
+    def directions(self, side: int) -> Floats:
+        return np.diag([side, -side]).astype(float)  # for every level from 0 up
+
+    def why_none(self, sums: Floats) -> str:
+        return "it is a ratio over 0"
+
+
+@frozen(eq=False)
 class MeasureFormula(Formula):
+    """A plugin's own function. `plugin` and `doing` name it if it fails."""
+
     measure: Measure
     plugin: str
     doing: str
 
     @property
-    def is_exact(self) -> bool:
-        return self.measure.value is quotient
+    def holds_code(self) -> bool:
+        return True
 
-    def corners(self, side: int) -> Floats:
-        if self.is_exact:  # for every level from 0 up
-            return np.diag([side, -side]).astype(float)
-        return np.vstack([self.conditions(level, side)[:, :-1] for level in self.measure.levels])
+    @property
+    def usual_levels(self) -> tuple[float, ...]:
+        return self.measure.levels
 
-    def value(self, parts: Floats) -> Floats:
+    def value(self, sums: Floats) -> Floats:
         with blame(self.plugin, self.doing):
-            values = np.asarray(self.measure.value(parts), float).reshape(len(parts))
+            values = np.asarray(self.measure.value(sums), float).reshape(len(sums))
         return tidy(np.where(np.isfinite(values), values, np.nan))
 
-    def conditions(self, level: float, side: int) -> Floats:
+    def steering(self, level: float, side: int) -> Way:
         with blame(self.plugin, self.doing):
-            weights = np.asarray_chkfinite(self.measure.at_least(level), float).reshape(len(self.parts))
-        return np.asarray(side * np.append(weights, 0.0)[None])
+            return self._way(side * self._rows(self.measure.at_least(level)))
 
-    def existence(self) -> Floats:
+    def clauses(self, level: float, side: int) -> Clauses | None:
+        with blame(self.plugin, self.doing):
+            cases = self.measure.implies(level, side)
+            return None if cases is None else [[self._way(self._rows(case)) for case in cases]]
+
+    def why_none(self, sums: Floats) -> str:
+        with blame(self.plugin, self.doing):
+            return str(self.measure.why_none(sums))
+
+    def _way(self, rows: Floats) -> Way:
         exists = self.measure.exists
-        return np.asarray([] if exists is None else exists, float).reshape(-1, len(self.parts))
+        return Way(rows[:1], rows[1:], self._rows([] if exists is None else exists))
 
-    def why_none(self, parts: Floats) -> str:
-        with blame(self.plugin, self.doing):
-            return str(self.measure.why_none(parts))
+    def _rows(self, weights: object) -> Floats:
+        rows = np.asarray_chkfinite(weights, float).reshape(-1, len(self.sums))
+        return np.column_stack([rows, np.zeros(len(rows))])
 
 
 @frozen(eq=False)
 class WorstFormula(Formula):
-    """The worst of some cases: the highest if `sign` is +1. Only conditions that hold it back are linear."""
+    """The worst over the scenarios: the highest if `sign` is +1. It can only be held from getting worse."""
 
-    cases: tuple[Formula, ...]
+    scenarios: tuple[Formula, ...]
     sign: int
 
     @property
     def is_monotone(self) -> bool:
-        return all(case.is_linear for case in self.cases)
+        return all(each.is_linear for each in self.scenarios)
 
     @property
-    def is_exact(self) -> bool:
-        return all(case.is_exact for case in self.cases)
+    def holds_code(self) -> bool:
+        return any(each.holds_code for each in self.scenarios)
 
-    def value(self, parts: Floats) -> Floats:
-        values = [case.value(own) for case, own in zip(self.cases, self._split(parts), strict=True)]
+    @property
+    def usual_levels(self) -> tuple[float, ...]:
+        return self.scenarios[0].usual_levels
+
+    def value(self, sums: Floats) -> Floats:
+        values = [each.value(sums[:, start : start + len(each.sums)]) for start, each in self._placed()]
         return np.asarray(self.sign * np.max(self.sign * np.array(values), axis=0) + 0.0)
 
-    def conditions(self, level: float, side: int) -> Floats:
-        rows = [case.conditions(level, side) for case in self.cases]
-        return np.column_stack(
-            [_diagonal([each[:, :-1] for each in rows]), np.concatenate([each[:, -1] for each in rows])]
-        )
+    def steering(self, level: float, side: int) -> Way:
+        return all_of([each.steering(level, side).moved(start, len(self.sums)) for start, each in self._placed()])
 
-    def corners(self, side: int) -> Floats:
-        return _diagonal([case.corners(side) for case in self.cases])
+    def clauses(self, level: float, side: int) -> Clauses | None:
+        clauses: Clauses = []
+        for start, each in self._placed():
+            if (own := each.clauses(level, side)) is None:
+                return None
+            clauses += [[way.moved(start, len(self.sums)) for way in ways] for ways in own]
+        return clauses
 
-    def existence(self) -> Floats:
-        return _diagonal([case.existence() for case in self.cases])
+    def directions(self, side: int) -> Floats:
+        blocks = [(start, each.directions(side)) for start, each in self._placed()]
+        return np.vstack([np.pad(own, ((0, 0), (at, len(self.sums) - at - own.shape[1]))) for at, own in blocks])
 
-    def why_none(self, parts: Floats) -> str:
-        cases = zip(self.cases, self._split(parts[None]), strict=True)
-        return next(f"in one scenario, {case.why_none(own[0])}" for case, own in cases if np.isnan(case.value(own)[0]))
+    def why_none(self, sums: Floats) -> str:
+        for start, each in self._placed():
+            own = sums[start : start + len(each.sums)]
+            if np.isnan(each.value(own[None])[0]):
+                return f"in one scenario, {each.why_none(own)}"
+        return ""
 
-    def _split(self, parts: Floats) -> list[Floats]:
-        return np.split(parts, np.cumsum([len(case.parts) for case in self.cases])[:-1], axis=1)
+    def _placed(self) -> list[tuple[int, Formula]]:
+        """Each scenario's formula, with the place where its sums begin."""
+        starts = np.cumsum([0, *(len(each.sums) for each in self.scenarios)]).tolist()
+        return list(zip(starts, self.scenarios, strict=False))
 
 
-def _diagonal(blocks: list[Floats]) -> Floats:
-    ends = np.cumsum([block.shape[1] for block in blocks])
-    return np.vstack(
-        [np.pad(b, ((0, 0), (end - b.shape[1], ends[-1] - end))) for b, end in zip(blocks, ends, strict=True)]
-    )
+def all_of(ways: list[Way]) -> Way:
+    return Way(*(np.vstack([getattr(way, kind) for way in ways]) for kind in ("rows", "given", "positive")))
+
+
+def widened(rows: Floats, start: int, width: int) -> Floats:
+    """Rows over some sums, as rows over `width` sums among which those begin at `start`."""
+    wide = np.zeros((len(rows), width + 1))
+    wide[:, start : start + rows.shape[1] - 1] = rows[:, :-1]
+    wide[:, -1] = rows[:, -1]
+    return wide
 
 
 def tidy(values: Floats, digits: int = DIGITS) -> Floats:
@@ -142,84 +214,3 @@ def tidy(values: Floats, digits: int = DIGITS) -> Floats:
     decimals = np.clip(digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)
     rounded: Floats = np.round(values * 10.0**decimals) / 10.0**decimals + 0.0
     return rounded
-
-
-class Formulas:
-    """The formulas of one study."""
-
-    def __init__(self, study: Study, quantities: frozenset[str] | None = None) -> None:
-        """A part of a study takes the `quantities` of the whole, so that its formulas are the same."""
-        self.study = study
-        self.quantities = _quantity_names(study) if quantities is None else quantities
-        self._traced: dict[tuple[str, str, int | None], Formula] = {}
-
-    def of(self, name: str, scenario: str = "", after: int | None = None) -> Formula:
-        """An objective's formula, in a scenario or after the work of some year. Raises DataError if data is lacking."""
-        if (name, scenario, after) not in self._traced:
-            objective = self.study.objective(name)
-            if name.startswith(WORST):
-                cases = tuple(self.of(objective.name, each, after) for each in self.study.scenarios)
-                parts = tuple(part for case in cases for part in case.parts)
-                formula: Formula = WorstFormula(parts, cases, 1 if objective.sense == "min" else -1)
-            else:
-                plugin = self.study.registry.owner(objective)
-                formula = self.trace(objective.value, plugin, f"the objective '{name}'", self.view(scenario, after))
-            self._traced[name, scenario, after] = formula
-        return self._traced[name, scenario, after]
-
-    def view(self, scenario: str = "", after: int | None = None) -> PlanView:
-        return PlanView(self.study.scenarios[scenario] if scenario else self.study, self._known, scenario, after=after)
-
-    def trace(
-        self, function: Callable[[PlanView], Any], plugin: str, doing: str, view: PlanView | None = None
-    ) -> Formula:
-        with blame(plugin, doing):
-            value = as_measure(function(view or self.view()))
-        return Formula((value,)) if isinstance(value, Linear) else MeasureFormula(value.parts, value, plugin, doing)
-
-    def is_yearly(self, name: str) -> bool:
-        """Whether an objective is a figure "a year", so that it has a value at each date."""
-        two_periods = evolve(self.study, stages={"years": (0, 1)}, economics={**self.study.economics, "years": 2})
-        formula = Formulas(two_periods, self.quantities).of(name.removeprefix(WORST), after=1)
-        return all(atom.slot == 1 for part in formula.parts for atom in part.terms)
-
-    def require(self, names: Iterable[str], place: str) -> None:
-        """Say what the study must add for these objectives, all at once."""
-        mistakes = []
-        for name in names:
-            try:
-                self.of(name)
-            except DataError as error:
-                mistakes.append(Mistake(str(self.study.path), place, f"'{name}' lacks data: {error}"))
-        if mistakes:
-            raise StudyError(mistakes)
-
-    def available(self, names: Iterable[str]) -> list[str]:
-        """Those of these objectives that the study has the data for."""
-        found = []
-        for name in names:
-            try:
-                self.of(name)
-            except DataError:
-                continue
-            found.append(name)
-        return found
-
-    def _known(self, name: str) -> frozenset[str]:
-        simulations = self.study.registry.simulations.values()
-        if name not in self.quantities and any(s.gives(name, self.study.buildings[0]) for s in simulations):
-            return self.quantities | {name}
-        return self.quantities
-
-
-def _quantity_names(study: Study) -> frozenset[str]:
-    """The quantities of every building and kept part, and of each option in one space that takes it."""
-    names: set[str] = set()
-    seen: set[str] = set()
-    for member in study.members:
-        names.update(building_amounts(study, member))
-        for space in member.spaces:
-            fresh = [option for option in space.options if option.id not in seen]
-            seen.update(option.id for option in fresh)
-            names.update(space_amounts(study, member, space, fresh))
-    return frozenset(names)

@@ -1,12 +1,12 @@
-"""Asks the plugins for the quantities of every part of a building."""
+"""What the plugins give for each part and building of a study. Each is asked about once."""
 
+import functools
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
-from attrs import frozen
 
 from retrofront.arrays import Floats
 from retrofront.errors import DataError, mistake
@@ -15,72 +15,151 @@ from retrofront.plugins.records import Building, Option, Part, Space
 from retrofront.plugins.registry import blame
 from retrofront.study.model import Study
 
+_QUICK_PARTS = 20_000
 
-@frozen
-class Factor:
-    """What an amount is multiplied by: a response, or with `any`, whether a quantity's total is above 0."""
+
+class Factor(NamedTuple):
+    """What an amount is multiplied by: a response or, as a `switch`, whether a quantity's total is above 0."""
 
     name: str
-    any: bool = False
+    switch: bool = False
 
 
 # By quantity, then by factor (None for a plain amount): the amount of each part.
 Amounts = dict[str, dict[Factor | None, Floats]]
 
 
-def space_amounts(study: Study, building: Building, space: Space, options: Sequence[Option]) -> Amounts:
-    """The amounts of the kept part, then of each option."""
-    registry = study.registry
-    kind = registry.types[space.type]
-    sources: list[tuple[str, Callable[..., Any]]] = [(registry.owner(kind), lambda part: kind.quantities(part))]
-    sources += registry.callers("retrofront_part_quantities")
-    parts = [Part(building, space, option) for option in (None, *options)]
-    amounts: Amounts = {}
-    try:
-        for plugin, call in sources:
-            with blame(plugin, f"the quantities of '{building.id}/{space.id}'"):
-                for index, part in enumerate(parts):
-                    _enter(amounts, call(part=part), index, len(parts))
-    except DataError as error:
-        raise mistake(study.path, f"{building.id}/{space.id}", str(error)) from error
-    for name in registry.needs:
-        if name not in amounts:  # a quantity that a plugin gives under this name is used as it is
+class Inventory:
+    """`names` are all the quantities that the study has. Pass them in if they are known from a variant of it."""
+
+    def __init__(self, study: Study, names: frozenset[str] | None = None) -> None:
+        self.study = study
+        self._of_members: dict[str, Amounts] = {}
+        self._of_spaces: dict[tuple[str, str], Amounts] = {}  # entry 0 is the kept part, and then come the options
+        self._asked: dict[tuple[str, str], set[int]] = {}
+        self._scenarios: dict[str, Inventory] = {}
+        self.names = self._ask_all() if names is None else names
+
+    @classmethod
+    def quick(cls, study: Study) -> "Inventory":
+        """For a few known plans. In a very large study, it learns the names from each option in just one space."""
+        if sum(len(space.options) for member in study.members for space in member.spaces) <= _QUICK_PARTS:
+            return cls(study)
+        inventory, seen = cls(study, frozenset()), set[str]()
+        for member in study.members:
+            inventory.names = inventory.names.union(inventory.of_member(member))
+            for space in member.spaces:
+                fresh = [option for option in space.options if option.id not in seen]
+                seen.update(option.id for option in fresh)
+                inventory.names = inventory.names.union(inventory.of_space(member, space, fresh))
+        return inventory
+
+    def in_scenario(self, name: str) -> "Inventory":
+        """The study itself is the scenario with no name."""
+        if name and name not in self._scenarios:
+            self._scenarios[name] = Inventory(self.study.scenarios[name], self.names)
+        return self._scenarios[name] if name else self
+
+    def part_of(self, study: Study, scenarios: Collection[str] = ()) -> "Inventory":
+        """A whole copy for some members, which make up `study`, so that a worker never has to ask a plugin."""
+        part = Inventory(study, self.names)
+        for member in (self.study.member(each.id) for each in study.members):
+            part._of_members[member.id] = self.of_member(member)
+            for space in member.spaces:
+                part._of_spaces[member.id, space.id] = self.of_space(member, space, space.options)
+                part._asked[member.id, space.id] = self._asked[member.id, space.id]
+        part._scenarios = {name: self.in_scenario(name).part_of(study.scenarios[name]) for name in scenarios}
+        return part
+
+    def contents(self) -> Iterator[bytes]:
+        """Everything that was given, without the ids of those that it was given for."""
+        for amounts in (*self._of_members.values(), *self._of_spaces.values()):
+            yield repr([(name, list(factors)) for name, factors in amounts.items()]).encode()
+            yield from (amount.tobytes() for factors in amounts.values() for amount in factors.values())
+        for scenario in self._scenarios.values():
+            yield from scenario.contents()
+
+    def of_member(self, member: Building) -> Amounts:
+        """What a building or plant has whatever is chosen, as arrays of one entry."""
+        if member.id not in self._of_members:
+            amounts: Amounts = {}
+            _enter(amounts, {"floor_area": member.get("floor_area", 0.0)}, 0, 1)
+            try:
+                for plugin, call in self.study.registry.callers("retrofront_building_quantities"):
+                    with blame(plugin, f"the quantities of '{member.id}'"):
+                        _enter(amounts, call(building=member), 0, 1)
+            except DataError as error:
+                raise mistake(self.study.path, member.id, str(error)) from error
+            self._of_members[member.id] = amounts
+        return self._of_members[member.id]
+
+    def of_space(self, member: Building, space: Space, options: Sequence[Option]) -> Amounts:
+        """The amounts of the kept part, and then of these options, which are in the space's own order."""
+        amounts = self._of_spaces.setdefault((member.id, space.id), {})
+        asked = self._asked.setdefault((member.id, space.id), set())
+        ids = {option.id for option in options}
+        entries = [0, *(entry for entry, option in enumerate(space.options, 1) if option.id in ids)]
+        if missing := [entry for entry in entries if entry not in asked]:
+            self._ask(member, space, missing, amounts)
+            asked.update(missing)
+        if len(options) == len(space.options):
+            return amounts
+        return {name: {factor: each[entries] for factor, each in own.items()} for name, own in amounts.items()}
+
+    def _ask_all(self) -> frozenset[str]:
+        names: set[str] = set()
+        for member in self.study.members:
+            names.update(self.of_member(member))
+            for space in member.spaces:
+                names.update(self.of_space(member, space, space.options))
+        return frozenset(names)
+
+    def _ask(self, member: Building, space: Space, entries: list[int], amounts: Amounts) -> None:
+        registry, count = self.study.registry, 1 + len(space.options)
+        kind = registry.types[space.type]
+        sources: list[tuple[str, Callable[..., Any]]] = [(registry.owner(kind), lambda part: kind.quantities(part))]
+        parts = {entry: Part(member, space, space.options[entry - 1] if entry else None) for entry in entries}
+        given: set[str] = set()
+        try:
+            for plugin, call in (*sources, *self._part_hooks):
+                with blame(plugin, f"the quantities of '{member.id}/{space.id}'"):
+                    for entry, part in parts.items():
+                        quantities = call(part=part) or {}
+                        _enter(amounts, quantities, entry, count)
+                        given.update(quantities)
+        except DataError as error:
+            raise mistake(self.study.path, f"{member.id}/{space.id}", str(error)) from error
+        # A key that an objective needs is a quantity too, unless a plugin gives one under that name.
+        for name in (name for name in registry.needs if name not in given):
             with blame("retrofront", f"reading the key '{name}' that an objective needs as a number"):
-                needed = [0.0, *(option.get(name, 0.0) * parts[0].size for option in options)]
-                amounts[name] = {None: np.array(needed, float)}
-    return amounts
+                for entry, part in parts.items():
+                    _enter(
+                        amounts, {name: part.option.get(name, 0.0) * part.size if part.option else 0.0}, entry, count
+                    )
+
+    @functools.cached_property
+    def _part_hooks(self) -> list[tuple[str, Callable[..., Any]]]:
+        return self.study.registry.callers("retrofront_part_quantities")
 
 
-def building_amounts(study: Study, building: Building) -> Amounts:
-    amounts: Amounts = {}
-    _enter(amounts, {"floor_area": building.get("floor_area", 0.0)}, 0, 1)
-    try:
-        for plugin, call in study.registry.callers("retrofront_building_quantities"):
-            with blame(plugin, f"the quantities of '{building.id}'"):
-                _enter(amounts, call(building=building), 0, 1)
-    except DataError as error:
-        raise mistake(study.path, building.id, str(error)) from error
-    return amounts
-
-
-def _enter(amounts: Amounts, quantities: Any, index: int, count: int) -> None:
+def _enter(amounts: Amounts, quantities: Any, entry: int, count: int) -> None:
     for name, given in (quantities or {}).items():
         factors = amounts.setdefault(name, {})
-        for factor, amount in _pieces(given):
+        for piece in given if isinstance(given, tuple) else (given,):
+            factor, amount = (None, piece) if isinstance(piece, float) else _factor_and_amount(piece)
             if not math.isfinite(amount):
                 raise ValueError(f"the quantity '{name}' is NaN or infinite. Return finite numbers")
             if factor not in factors:
                 factors[factor] = np.zeros(count)
-            factors[factor][index] += amount
+            if amount:
+                factors[factor][entry] += amount
 
 
-def _pieces(given: Any) -> Iterator[tuple[Factor | None, float]]:
-    for piece in given if isinstance(given, tuple) else (given,):
-        if isinstance(piece, float | Real):
-            yield None, float(piece)
-        elif isinstance(piece, PerUnit):
-            yield Factor(piece.response), piece.amount
-        elif isinstance(piece, IfAny):
-            yield Factor(piece.quantity, any=True), piece.amount
-        else:
-            raise TypeError(f"a quantity is a {type(piece).__name__}. Give a number, PerUnit or IfAny")
+def _factor_and_amount(piece: Any) -> tuple[Factor | None, float]:
+    if isinstance(piece, PerUnit):
+        return Factor(piece.response), piece.amount
+    if isinstance(piece, IfAny):
+        return Factor(piece.quantity, switch=True), piece.amount
+    if isinstance(piece, Real):
+        return None, float(piece)
+    raise TypeError(f"a quantity is a {type(piece).__name__}. Give a number, PerUnit or IfAny")

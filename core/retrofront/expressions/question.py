@@ -1,5 +1,6 @@
-"""What a run asks for, as formulas: the aims, and the conditions that every plan must meet."""
+"""What a run asks: its objectives and limits as formulas, and its rules."""
 
+import functools
 import itertools
 from collections.abc import Iterator, Sequence
 
@@ -8,26 +9,38 @@ from attrs import frozen
 
 from retrofront.arrays import Floats
 from retrofront.errors import DataError, mistake
-from retrofront.expressions.formulas import Formula, Formulas, tidy
+from retrofront.expressions.algebra import Linear
+from retrofront.expressions.formulas import Formula, tidy
+from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.objectives import Constraint
 from retrofront.study.model import WORST, Rule
 
 
 @frozen(eq=False)
-class Aim:
+class TracedObjective:
+    """An objective with its formula: of the whole study, or of one `building`."""
+
     name: str
     formula: Formula
     sign: int  # +1 to minimise, −1 to maximise
     building: str | None = None
 
-    def ranked(self, values: Floats) -> Floats:
+    @property
+    def side(self) -> int:
+        """The side of a level on which the better values lie."""
+        return -self.sign
+
+    def score(self, values: Floats) -> Floats:
         """Lower is better, and a value that does not exist comes last."""
         return np.where(np.isnan(values), np.inf, self.sign * values + 0.0)
 
 
 @frozen(eq=False)
-class Condition:
-    """A value that must be at least (`side` +1) or at most (−1) `level`, in all or in one `building`."""
+class TracedLimit:
+    """A value that must be at least (`side` +1) or at most (−1) `level`, in all or in one `building`.
+
+    The study's limits, its budgets and the plugins' constraints all become these.
+    """
 
     name: str
     formula: Formula
@@ -40,7 +53,7 @@ class Condition:
     def excess(self, values: Floats) -> Floats:
         """0 where it holds, and otherwise up to 1, growing with the distance."""
         level = tidy(np.array([self.level]))[0]
-        short = np.maximum(self.side * (level - values), 0.0)
+        short = np.clip(self.side * (level - values), 0.0, 1e300)
         return np.asarray(np.nan_to_num(short / (short + (abs(level) or 1.0)), nan=1.0))
 
     def holds(self, value: float) -> bool:
@@ -55,61 +68,101 @@ class Condition:
         return f"{value:,.8g} {self.unit}".strip() if abs(value) < 1e8 else f"{value:,.0f} {self.unit}".strip()
 
 
-@frozen(eq=False)
-class Brief:
-    aims: tuple[Aim, ...]
-    conditions: tuple[Condition, ...]
+@frozen(eq=False, slots=False)
+class Question:
+    """Its `sums` are those of each objective's formula and then of each limit's, side by side."""
+
+    objectives: tuple[TracedObjective, ...]
+    limits: tuple[TracedLimit, ...] = ()
     rules: tuple[Rule, ...] = ()
 
     @classmethod
-    def of(cls, formulas: Formulas, objectives: Sequence[str]) -> "Brief":
+    def of(cls, formulas: Formulas, objectives: Sequence[str]) -> "Question":
+        study = formulas.study
         formulas.require(objectives, "objectives")
-        return cls(tuple(aim_of(formulas, name) for name in objectives), conditions_of(formulas), formulas.study.rules)
+        formulas.require(dict.fromkeys(limit.objective for limit in study.limits), "limits")
+        traced = tuple(traced_objective(formulas, name) for name in objectives)
+        return cls(traced, (*_limits(formulas), *_constraints(formulas)), study.rules)
 
     @property
-    def shared_conditions(self) -> tuple[Condition, ...]:
-        """Those on the sum over all buildings."""
-        return tuple(condition for condition in self.conditions if condition.building is None)
+    def asked(self) -> tuple[TracedObjective | TracedLimit, ...]:
+        return (*self.objectives, *self.limits)
+
+    @property
+    def is_monotone(self) -> bool:
+        return all(each.formula.is_monotone for each in self.asked)
+
+    @functools.cached_property
+    def sums(self) -> tuple[Linear, ...]:
+        return tuple(expression for each in self.asked for expression in each.formula.sums)
+
+    @functools.cached_property
+    def starts(self) -> list[int]:
+        """Where the sums of each of `asked` begin, and last their number."""
+        return [0, *itertools.accumulate(len(each.formula.sums) for each in self.asked)]
+
+    def shared(self) -> "Question":
+        """What is asked of the sum over all buildings."""
+        return Question(self.objectives, tuple(limit for limit in self.limits if limit.building is None))
+
+    def score(self, sums: Floats) -> tuple[Floats, Floats]:
+        """From [plan, sum]: the scores as [plan, objective], and each plan's excess, which is 0 within the limits."""
+        own_sums = (sums[:, start:stop] for start, stop in itertools.pairwise(self.starts))
+        values = [each.formula.value(own) for each, own in zip(self.asked, own_sums, strict=True)]
+        scores = [objective.score(own) for objective, own in zip(self.objectives, values, strict=False)]
+        excess = np.zeros(len(sums))
+        for limit, own in zip(self.limits, values[len(scores) :], strict=True):
+            excess += limit.excess(own)
+        return np.column_stack(scores), excess
+
+    def directions(self) -> Floats:
+        """As [direction, sum]: weightings of the sums that the question wants low.
+
+        In a monotone question, a plan that is no higher than another in all of them is as good in every respect.
+        """
+        blocks = []
+        for start, each in zip(self.starts, self.asked, strict=False):
+            if isinstance(each, TracedLimit):
+                own = each.formula.steering(each.level, each.side).rows[:, :-1]
+            else:
+                own = each.formula.directions(each.side)
+            blocks.append(np.pad(-own, ((0, 0), (start, len(self.sums) - start - own.shape[1]))))
+        return np.vstack(blocks)
 
 
-def conditions_of(formulas: Formulas) -> tuple[Condition, ...]:
-    formulas.require(dict.fromkeys(limit.objective for limit in formulas.study.limits), "limits")
-    return (*_limits(formulas), *_constraints(formulas))
+def traced_objective(formulas: Formulas, name: str) -> TracedObjective:
+    return TracedObjective(name, formulas.of(name), 1 if formulas.study.objective(name).sense == "min" else -1)
 
 
-def aim_of(formulas: Formulas, name: str) -> Aim:
-    return Aim(name, formulas.of(name), 1 if formulas.study.objective(name).sense == "min" else -1)
-
-
-def _limits(formulas: Formulas) -> Iterator[Condition]:
+def _limits(formulas: Formulas) -> Iterator[TracedLimit]:
     study = formulas.study
     areas: dict[str | None, float] = {building.id: building["floor_area"] for building in study.buildings}
     areas[None] = sum(areas.values())
+    is_yearly = functools.cache(formulas.is_yearly)
     for limit in study.limits:
         name, per = limit.objective, areas[limit.building] if limit.per_m2 else 1.0
         unit = study.unit(name) + " per m²" * limit.per_m2
-        if limit.by_year is not None and not formulas.is_yearly(name):
-            raise mistake(
-                study.path, f"limits.{name}", "`by_year` needs a figure for a year, and this one spans all years."
-            )
-        dates = (
-            [None] if limit.by_year is None else [limit.by_year, *(t for t in study.work_years if t > limit.by_year)]
-        )
+        dates: list[int | None] = [None]
+        if limit.by_year is not None:
+            if not is_yearly(name):
+                cause = "`by_year` needs a figure for a year, and this one spans all years."
+                raise mistake(study.path, f"limits.{name}", cause)
+            dates = [limit.by_year, *(year for year in study.work_years if year > limit.by_year)]
         for (side, level), date in itertools.product(_sides(limit.min, limit.max), dates):
-            if name.startswith(WORST) and side == aim_of(formulas, name).sign:
+            if name.startswith(WORST) and side != traced_objective(formulas, name).side:
                 raise mistake(study.path, f"limits.{name}", "a worst case can only be limited from getting worse.")
             label = name if date is None else f"{name} after the work of year {date}"
-            yield Condition(label, formulas.of(name, after=date), side, level * per, unit, limit.building, per)
+            yield TracedLimit(label, formulas.of(name, after=date), side, level * per, unit, limit.building, per)
 
 
-def _constraints(formulas: Formulas) -> Iterator[Condition]:
+def _constraints(formulas: Formulas) -> Iterator[TracedLimit]:
     study = formulas.study
     try:
         for plugin, each in study.registry.gather("retrofront_constraints", Constraint, study=study):
             formula = formulas.trace(each.value, plugin, f"the constraint '{each.name}'")
-            for building in [b.id for b in study.buildings] if each.each_building else [None]:
+            for building in [building.id for building in study.buildings] if each.each_building else [None]:
                 for side, level in _sides(each.min, each.max):
-                    yield Condition(each.name, formula, side, level, building=building)
+                    yield TracedLimit(each.name, formula, side, level, building=building)
     except DataError as error:
         raise mistake(study.path, "", f"a plugin's constraint lacks data: {error}") from error
 

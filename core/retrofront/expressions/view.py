@@ -74,6 +74,11 @@ class PlanView:
         timeline, work = self._timeline, self.study.work_years
         return _series(self._at(name, timeline.first(t)) if t in work else Linear() for t in self._years)
 
+    def once(self, name: str) -> Series:
+        """The series of what the buildings have by themselves, each amount in the year before it first stands."""
+        standing = [self._at(name, self._timeline.period_after(t), parts=False) for t in range(self.study.years)]
+        return np.diff(_series([Linear(), *standing, standing[-1]]))
+
     def renewals(self, name: str) -> Series:
         """The series of sums over the parts bought again at the end of their life."""
         return _series(self._at(name, self._timeline.again(t)) for t in self._years)
@@ -107,13 +112,13 @@ class PlanView:
     def _years(self) -> range:
         return range(self.study.years + 1)
 
-    def _at(self, name: str, slot: int) -> Linear:
+    def _at(self, name: str, slot: int, parts: bool = True) -> Linear:
         if not self.has(name):
             raise DataError(
                 f"nothing in the study gives '{name}'.{suggestion(name, self._known(name))} "
                 "A key of options must be listed in the objective's `needs`."
             )
-        return Linear({Atom(self._scenario, self._baseline, name, slot): 1.0})
+        return Linear({Atom(self._scenario, self._baseline, name, slot, parts): 1.0})
 
 
 def _series(values: Iterable[Linear]) -> Series:

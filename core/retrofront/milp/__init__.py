@@ -1,1 +1,1 @@
-"""The linearisation and the Pyomo model."""
+"""The Pyomo model of a problem, and the planes that stand for the simulations in it."""

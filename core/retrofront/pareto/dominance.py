@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from retrofront.arrays import Floats, Ints
+from retrofront.arrays import Flags, Floats, Ints
 
 
 def nondominated(points: Floats) -> Ints:
@@ -50,3 +50,24 @@ def spread(points: Floats, count: int) -> Ints:
         taken.append(int(distance.argmax()))
         distance = np.minimum(distance, ((columns - columns[:, taken[-1:]]) ** 2).sum(axis=0))
     return np.array(taken)
+
+
+def unbeaten(points: Floats, rivals: Floats) -> Flags:
+    """For points of which none dominates another: whether no rival dominates each."""
+    import moocore
+
+    if points.shape[1] == 1 or not len(points):
+        return np.asarray(points[:, 0] <= rivals[:, 0].min(initial=np.inf))
+    together = np.minimum(np.vstack([points, rivals]), 1e300)
+    return np.asarray(moocore.is_nondominated(together, keep_weakly=True)[: len(points)])
+
+
+def shortfall(points: Floats, others: Floats) -> float:
+    """How far the points must move in every coordinate before each of the others is no better than one of them."""
+    import moocore
+
+    if not len(others) or not len(points):
+        return np.inf if len(others) else -np.inf
+    # moocore needs two coordinates, and finite ones.
+    points, others = (np.minimum(each[:, [0, *range(each.shape[1])]], 1e300) for each in (points, others))
+    return float(moocore.epsilon_additive(points, ref=others))

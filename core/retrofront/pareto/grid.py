@@ -22,27 +22,6 @@ class Point(Generic[Solution]):
 Oracle = Callable[[int, Floats], Point[Solution] | None]
 
 
-def grid_search(
-    oracle: Oracle[Solution], levels: Sequence[int], report: Callable[[float], None] = lambda share: None
-) -> Iterator[Point[Solution]]:
-    """Each objective's best point, then the best point of each cell that earlier answers do not settle."""
-    count = len(levels) + 1
-    ends = []
-    for objective in range(count):
-        point = oracle(objective, np.full(count, np.inf))
-        if point is None:
-            return
-        ends.append(point)
-        yield point
-    axes = grid_axes(np.array([point.values for point in ends]), levels)
-    yield from cell_search(oracle, axes, ends[0], report)
-
-
-def even_levels(cells: float, objectives: int) -> tuple[int, ...]:
-    """The same number of levels for each constrained objective, making about this many cells."""
-    return (max(2, round(cells ** (1 / max(objectives - 1, 1)))),) * (objectives - 1)
-
-
 def grid_axes(points: Floats, levels: Sequence[int]) -> list[Floats]:
     """For each constrained objective, its levels from loosest to tightest, evenly over these points."""
     low, high = spans(points)
@@ -58,6 +37,7 @@ def cell_search(
     loosest: Point[Solution],
     report: Callable[[float], None] = lambda share: None,
 ) -> Iterator[Point[Solution]]:
+    """The best point of each cell that earlier answers do not settle, as in AUGMECON (Mavrotas, 2009)."""
     settled = np.zeros([len(axis) for axis in axes], bool)
     for number, cell in enumerate(np.ndindex(settled.shape)):
         if settled[cell]:
@@ -73,8 +53,8 @@ def cell_search(
             yield point
 
 
-def grid_choice(points: Floats, levels: Sequence[int]) -> Ints:
-    """The points of a known front that the grid search returns."""
+def grid_choice(points: Floats, axes: list[Floats]) -> Ints:
+    """Of a known front: the best point of each cell, and in each objective that has levels."""
     order = lexical_order(points)
     ordered = points[order]
 
@@ -83,5 +63,6 @@ def grid_choice(points: Floats, levels: Sequence[int]) -> Ints:
         best = int(np.argmax(fits))
         return Point(ordered[best], best) if fits[best] else None
 
-    found = cell_search(oracle, grid_axes(ordered, levels), Point(ordered[0], 0))
-    return np.asarray(order[np.unique([0, *(point.solution for point in found)])])
+    found = [point.solution for point in cell_search(oracle, axes, Point(ordered[0], 0))]
+    ends = [int(ordered[:, objective].argmin()) for objective, axis in enumerate(axes, 1) if len(axis) > 1]
+    return np.asarray(order[np.unique([0, *found, *ends])])

@@ -66,7 +66,14 @@ def merge(
     label: Labeller | None = None,
     tick: Callable[[], None] = lambda: None,
 ) -> Merged | None:
-    """Keeps at most `most` sums at each step, thinning if it must. None if that takes more than `worst_gap`."""
+    """Keeps at most `most` sums at each step, thinning if it must. None if that takes more than `worst_gap`.
+
+    This is the dynamic program of Nemhauser and Ullmann (1969): if one partial sum beats another, it still does when
+    the same rows are added to both. Fronts grow with each table, so the first half of the steps get less room, and
+    a merge that would fail at the end fails early.
+    """
+    if not most:
+        return None
     rows, labels = np.zeros((1, tables[0].shape[1])), np.zeros(1, np.int64)
     additive = criteria.starts[:-1]
     still_to_come = sum(table[:, additive].min(axis=0) for table in tables)
@@ -95,7 +102,8 @@ def merge(
         if not len(order):
             return Merged(np.zeros((0, len(tables)), np.int64), gap)
         ordered_labels = candidates.ravel()[order]
-        while not len(kept := _sieve(rows, table, order, ordered_labels, criteria, slack, most)):
+        room = most if worst_gap else min(most, 2 * most * (step + 1) // len(tables) + 1)
+        while not len(kept := _sieve(rows, table, order, ordered_labels, criteria, slack, room)):
             tick()
             slack = max(2 * slack, _FIRST_SLACK)
             if gap + slack > worst_gap:

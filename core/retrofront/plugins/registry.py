@@ -77,6 +77,9 @@ class Registry:
         """The name of the plugin that offered this objective, type, simulation or solver."""
         return self._owners.get(id(offered), hookspecs.PROJECT)
 
+    def is_built_in(self, offered: object) -> bool:
+        return self.versions.get(self.owner(offered), "").startswith(f"{hookspecs.PROJECT} ")
+
     def hooks_of(self, plugin: str) -> list[str]:
         return [caller.name for caller in self._manager.get_hookcallers(self._manager.get_plugin(plugin)) or ()]
 

@@ -15,13 +15,17 @@ class Simulation:
     """A model that turns a building's totals into responses.
 
     `inputs` are names of quantities and `outputs` names of responses. A name that ends in * stands for all
-    that begin so. `prepare(building)` returns a function of (totals, wanted). It gets one array per input,
-    with an entry per plan, and returns such an array for each wanted output. It must give the same
-    answer every time, and accept totals that lie between those of real plans.
+    that begin so. An input may also be another simulation's response, named in full.
+    `prepare(building)` returns a function of (totals, wanted). It gets one array per input, with an entry per plan,
+    and returns such an array for each wanted output. It must give the same answer every time, and accept totals that
+    lie between those of real plans.
 
     With `for_plants`, the call is `prepare(plant, *buildings_served)`, and the totals are those of the
     buildings, named "BUILDING/QUANTITY". Its responses must not be negative.
     A simulation that `replaces` takes the place of another plugin's simulation of the same name.
+
+    Set `smooth` if every response is continuous and bends gently: kinks as in max(0, x) may occur, but no step, and
+    no narrow dip or peak. Bounds on plans that were not simulated rest on that, so without it none is claimed.
     """
 
     name: str
@@ -30,6 +34,7 @@ class Simulation:
     prepare: Callable[..., Simulator]
     for_plants: bool = field(default=False, kw_only=True)
     replaces: bool = field(default=False, kw_only=True)
+    smooth: bool = field(default=False, kw_only=True)
 
     def takes(self, quantity: str) -> bool:
         return _matches(quantity, self.inputs)

@@ -19,10 +19,14 @@ class Effort:
 
 @frozen(eq=False)
 class Outcome:
-    """How a solve ended. "optimal" allows for the gap. When "stopped", `x` is the best so far, or None."""
+    """How a solve ended. "optimal" allows for the gap. When "stopped", `x` is the best so far, or None.
+
+    `bound` is a cost that no solution is below, if the solver knows one.
+    """
 
     status: Literal["optimal", "stopped", "infeasible", "unbounded"]
     x: Floats | None = None
+    bound: float | None = None
 
 
 class Session(Protocol):

@@ -1,44 +1,48 @@
-"""Simulates the plans that a search found once more, and makes the result of them."""
+"""Works out everything that a result says about the verified plans."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from retrofront.arrays import Floats
-from retrofront.evaluation.appraisal import Appraisal, Plans, describe
-from retrofront.expressions.formulas import Formulas, tidy
-from retrofront.expressions.question import Brief
+from retrofront.arrays import Floats, Ints
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.decisions import baseline_of, describe
+from retrofront.evidence import relative_gaps
+from retrofront.expressions.formulas import Formula, tidy
+from retrofront.expressions.question import Question
+from retrofront.expressions.tracing import Formulas
 from retrofront.pareto.dominance import lexical_order, nondominated
 from retrofront.results.details import Shown, details_of
-from retrofront.results.proof import Proof, relative_gap
+from retrofront.results.proof import Proof
 from retrofront.results.provenance import describe_study, versions
 from retrofront.results.record import Column, Plan, Record, Values
 from retrofront.study.fingerprint import input_hash
+from retrofront.study.goals import objective_names
 from retrofront.study.model import WORST, Study
 
 
 def assemble(
     formulas: Formulas,
-    brief: Brief,
-    found: Plans,
+    question: Question,
+    found: Ints,
+    floors: Floats,
     proof: Proof,
-    bounds: Floats | None,
     run: dict[str, Any],
     warnings: Sequence[str],
 ) -> Record:
-    study, objectives = formulas.study, [aim.name for aim in brief.aims]
+    study, objectives = formulas.study, [each.name for each in question.objectives]
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
     headline = [name for name, each in study.registry.objectives.items() if each.role and name not in asked]
     extra = formulas.available(headline)
-    plans = {member: np.vstack([np.zeros_like(rows[:1]), rows]) for member, rows in found.items()}
+    plans = np.vstack([baseline_of(study), found])
     sheet = _Sheet(formulas, asked + extra, plans)
-    ranks = np.column_stack([aim.ranked(sheet.values[aim.name][1:]) for aim in brief.aims])
-    front = nondominated(ranks)
-    order = front[lexical_order(ranks[front])] + 1
-    described = describe(study, {member: rows[order] for member, rows in plans.items()})
-    sign = brief.aims[0].sign
+    scores = np.column_stack([each.score(sheet.values[each.name][1:]) for each in question.objectives])
+    front = nondominated(scores)
+    order = front[lexical_order(scores[front])] + 1
+    described = describe(study, plans[order])
+    sign = question.objectives[0].sign
     listed = [
         Plan(
             row_of(sheet.values, asked, at),
@@ -46,7 +50,7 @@ def assemble(
             years if study.stages else {},
             row_of(sheet.values, extra, at),
             sheet.notes(at),
-            *_bound(sign, ranks[at - 1, 0], -math.inf if bounds is None else bounds[at - 1]),
+            *_bound(sign, scores[at - 1, 0], floors[at - 1]),
             buildings={member: row_of(each, list(each), at) for member, each in sheet.by_member.items()},
             roadmap=sheet.roadmap(at, options, years),
             scenarios=sheet.scenarios(at),
@@ -65,7 +69,7 @@ def assemble(
         study=describe_study(study),
         input_hash=input_hash(study),
         versions=versions(study),
-        conditions=[*map(str, brief.conditions), *(rule.name for rule in brief.rules)],
+        conditions=[*map(str, question.limits), *(rule.name for rule in question.rules)],
         objectives=[column_of(study, name) for name in objectives],
         figures=[column_of(study, name) for name in (asked + extra)[len(objectives) :]],
         baseline=row_of(sheet.values, asked + extra, 0),
@@ -75,39 +79,37 @@ def assemble(
         scenarios=sheet.scenarios(0),
         proof=proof,
         run=run,
-        warnings=[*study.warnings, *_unused_needs(study, asked), *warnings],
+        warnings=[*study.warnings, *_unused_needs(study, asked), *formulas.omissions(headline), *warnings],
     )
 
 
 class _Sheet:
     """Everything that is reported, for the baseline in row 0 and then each plan."""
 
-    def __init__(self, formulas: Formulas, names: Sequence[str], plans: Plans) -> None:
+    def __init__(self, formulas: Formulas, names: Sequence[str], plans: Ints) -> None:
         study = self._study = formulas.study
         self.details = list(details_of(formulas))
-        wanted = {name: formulas.of(name) for name in names}
-        wanted |= {f"/{each.about['name']}": each.formula for each in self.details}
+        wanted: dict[Hashable, Formula] = {name: formulas.of(name) for name in names}
+        wanted |= {each: each.formula for each in self.details}
         plain = list(dict.fromkeys(name.removeprefix(WORST) for name in names))
-        wanted |= {f"{name}/{scenario}": formulas.of(name, scenario) for scenario in study.scenarios for name in plain}
-        self._appraisal = appraisal = Appraisal.of(study, wanted, plans)
+        wanted |= {(name, scenario): formulas.of(name, scenario) for scenario in study.scenarios for name in plain}
+        self._formulas, appraisal = formulas, Appraisal(formulas.inventory, wanted, plans)
         self.values = {name: appraisal.values(name) for name in names}
         several = study.members if len(study.members) > 1 else ()
         self.by_member = {m.id: {name: appraisal.values(name, m.id) for name in names} for m in several}
-        self._scenarios = {s: {name: appraisal.values(f"{name}/{s}") for name in plain} for s in study.scenarios}
-        self._parts = {name: appraisal.parts(name) for name in wanted if "/" not in name[1:]}
-        self._details = {
-            each.about["name"]: tidy(self._parts[f"/{each.about['name']}"], 7).tolist() for each in self.details
-        }
+        self._scenarios = {s: {name: appraisal.values((name, s)) for name in plain} for s in study.scenarios}
+        self._sums = {key: appraisal.sums(key) for key in (*names, *self.details)}
+        self._details = {each: tidy(self._sums[each], 7).tolist() for each in self.details}
 
     def notes(self, row: int) -> dict[str, str]:
         missing = (name for name, values in self.values.items() if math.isnan(values[row]))
-        return {name: self._appraisal.formulas[name].why_none(self._parts[name][row]) for name in missing}
+        return {name: self._formulas.of(name).why_none(self._sums[name][row]) for name in missing}
 
     def scenarios(self, row: int) -> dict[str, Values]:
         return {scenario: row_of(values, list(values), row) for scenario, values in self._scenarios.items()}
 
     def detail(self, shown: Shown, row: int) -> list[float]:
-        return list(self._details[shown.about["name"]][row])
+        return list(self._details[shown][row])
 
     def charts(self, row: int) -> dict[str, list[float]]:
         return {each.about["name"]: self.detail(each, row) for each in self.details if each.about["kind"] != "stage"}
@@ -115,15 +117,26 @@ class _Sheet:
     def roadmap(
         self, row: int, options: Mapping[str, Mapping[str, str]], years: Mapping[str, Mapping[str, int]]
     ) -> list[dict[str, Any]]:
-        names = [each.about["name"] for each in self.details if each.about["kind"] == "stage"]
+        figures = {
+            each.about["name"]: tidy(self._sums[each][row]) for each in self.details if each.about["kind"] == "stage"
+        }
         stages = []
         for number, year in enumerate(self._study.work_years if self._study.stages else ()):
             work = {
                 m: {space: options[m][space] for space, when in own.items() if when == year} for m, own in years.items()
             }
-            values = {name: float(tidy(self._parts[f"/{name}"][row])[number]) for name in names}
+            values = {name: float(own[number]) for name, own in figures.items()}
             stages.append({"year": year, "work": {m: own for m, own in work.items() if own}, "values": values})
         return stages
+
+
+def values_of(formulas: Formulas, plans: Ints) -> list[Values]:
+    """For each plan, every objective that the study has the data for."""
+    study = formulas.study
+    names = formulas.available(objective_names(study.registry, bool(study.scenarios)))
+    appraisal = Appraisal(formulas.inventory, {name: formulas.of(name) for name in names}, plans)
+    values = {name: appraisal.values(name) for name in names}
+    return [row_of(values, names, row) for row in range(len(plans))]
 
 
 def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:
@@ -141,7 +154,7 @@ def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float |
     if not math.isfinite(value) or not math.isfinite(bound):
         return None, None
     bound = min(bound, value)
-    return float(sign * bound + 0.0), relative_gap(value, bound)
+    return float(sign * bound + 0.0), float(relative_gaps(np.array([value]), np.array([bound]))[0])
 
 
 def _unused_needs(study: Study, names: Sequence[str]) -> list[str]:

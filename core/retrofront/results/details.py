@@ -8,14 +8,15 @@ from attrs import frozen
 
 from retrofront.errors import DataError
 from retrofront.expressions.algebra import linear
-from retrofront.expressions.formulas import Formula, Formulas
+from retrofront.expressions.formulas import Formula
+from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
 from retrofront.plugins.registry import blame
 
 
-@frozen
+@frozen(eq=False)
 class Shown:
-    """A detail's description for the result, and a formula whose parts are its figures."""
+    """A detail's description for the result, and a formula whose sums are its figures."""
 
     about: dict[str, Any]
     formula: Formula

@@ -82,7 +82,7 @@ class Record:
     def to_json(self) -> str:
         data = asdict(self, recurse=False)
         data |= {name: [asdict(column) for column in data[name]] for name in ("objectives", "figures")}
-        data["proof"] = asdict(self.proof) | {"statement": self.proof.statement}
+        data["proof"] = asdict(self.proof)
         data["plans"] = [
             {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
             for plan in self.plans

@@ -44,6 +44,7 @@ _PLAN = {
 _PROOF = {
     "claim": frozenset({"complete", "optimal", "within_gap", "unproven"}),
     "method": str,
+    "statement": str,
     "gap": _VALUE,
     "thinned": _NUMBER,
     "partial": bool,

@@ -77,11 +77,18 @@ def _work(choices: Mapping[str, Mapping[str, str]]) -> str:
 def effort(result: Record) -> str:
     """What the run did."""
     run, fit = result.run, result.run["linearisation"]
-    pieces = [f"{run['solves']:,} solves in {run['solver']}"]
-    if fit["planes"]:
+    pieces = [f"{run['solves']:,} solves in {run['solver']}"] if run["solves"] else []
+    if pieces and fit["planes"]:
         pieces[0] += f" on {fit['planes']} planes (worst error {fit['worst_error']:.2%})"
     if "computed" in run and "cached" in run:
         pieces.append(f"{run['computed']:,} buildings computed and {run['cached']:,} taken from the cache")
     if "simulated" in run:
         pieces.append(f"{run['simulated']:,} plans simulated")
     return f"{', '.join(pieces)}, {run['seconds']:.1f} s."
+
+
+def percent(share: float) -> str:
+    """Two digits, never rounded down."""
+    shown = float(f"{share * 100:.2g}")
+    shown = shown if shown >= share * 100 else float(f"{shown * 1.06:.2g}")
+    return f"{max(shown, 1e-10 * (shown > 0)):.10f}".rstrip("0").rstrip(".") + " %"

@@ -1,1 +1,1 @@
-"""From a study to its best plans."""
+"""The methods that find plans and evidence. `methods.py` says which is used when."""

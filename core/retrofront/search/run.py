@@ -1,5 +1,6 @@
-"""What all searches of one run share: its settings, its clock, its counters and its progress."""
+"""What a method is given: one search, and the run that it is part of."""
 
+import functools
 import math
 import time
 from collections.abc import Callable
@@ -8,17 +9,18 @@ from pathlib import Path
 from attrs import define, field, frozen
 
 from retrofront.arrays import Floats
-from retrofront.evaluation.appraisal import Plans
-from retrofront.milp.linearise import Linearisation
+from retrofront.evaluation.problem import Problem
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.milp.fitting import Linearisation
 from retrofront.pareto.program_oracle import OutOfTime
 from retrofront.plugins.solvers import Effort, Solver
-from retrofront.results.proof import Proof
-from retrofront.study.model import Settings, Study
+from retrofront.search.archive import Archive
+from retrofront.search.thresholds import Thresholds
+from retrofront.study.model import Grid, Settings, Study
 
 Progress = Callable[[str, float | None], None]
-
-# The correction against the simulation follows, so a solve need not close its last fraction of a gap.
-_NODES = 1000
 
 
 @frozen
@@ -30,29 +32,19 @@ class Resources:
     cache: Path | None = None
 
 
-@frozen(eq=False)
-class Found:
-    """`bounds` is, for each plan, what the first objective, minimised, cannot be below at its level of the others.
-
-    With no `plans`, `suspects` names the members that have no feasible plan by themselves, if that is known.
-    """
-
-    plans: Plans
-    proof: Proof
-    bounds: Floats | None = None
-    suspects: tuple[str, ...] = ()
-
-
 @define
 class Run:
+    """Settings, the clock, counters and progress."""
+
     settings: Settings
     solver: Solver
     fits: Linearisation
     progress: Progress
     resources: Resources
     deadline: float
-    solves: int = 0
-    counts: dict[str, int] = field(factory=dict)
+    thresholds: Thresholds = field(factory=Thresholds.in_force)
+    started: float = field(factory=time.monotonic)
+    counts: dict[str, int] = field(factory=lambda: {"solves": 0})
     warnings: list[str] = field(factory=list)
 
     @classmethod
@@ -64,7 +56,7 @@ class Run:
         solver, fits = study.registry.solver(settings.solver["name"]), Linearisation(settings.linearisation)
         return cls(settings, solver, fits, progress or (lambda step, share: None), resources or Resources(), deadline)
 
-    def count(self, what: str, number: int) -> None:
+    def count(self, what: str, number: int = 1) -> None:
         self.counts[what] = self.counts.get(what, 0) + number
 
     def step(self, name: str, share: float | None = None) -> None:
@@ -73,9 +65,37 @@ class Run:
         if time.monotonic() > self.deadline:
             raise OutOfTime
 
-    def effort(self) -> Effort:
+    def effort(self, nodes: int | None, gap: float) -> Effort:
+        """For the next solve, which is counted."""
         left = self.deadline - time.monotonic()
         if left <= 0:
             raise OutOfTime
-        nodes = _NODES if self.settings.search["correct"] else None
-        return Effort(None if math.isinf(left) else left, self.settings.solver["gap"], nodes)
+        self.count("solves")
+        return Effort(None if math.isinf(left) else left, gap, nodes)
+
+
+@define(eq=False, slots=False)
+class Search:
+    """One question about one study. The methods put what they simulate into `archive`, so it outlives Ctrl-C.
+
+    `axes` are the grid's levels, once a method has found floors on them. It `was_split` once a method has searched
+    the buildings one by one, and `gap` is what the methods so far leave open.
+    """
+
+    question: Question
+    inventory: Inventory
+    grid: Grid
+    run: Run
+    archive: Archive
+    axes: list[Floats] | None = None
+    was_split: bool = False
+    gap: float = math.inf
+
+    @property
+    def study(self) -> Study:
+        return self.inventory.study
+
+    @functools.cached_property
+    def problem(self) -> Problem:
+        """The tables of the whole study. They are costly for many buildings, so they are made only on demand."""
+        return Problem.of(Tabulator(self.inventory, self.study.members), self.question)

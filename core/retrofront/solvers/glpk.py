@@ -48,6 +48,7 @@ class GlpkSession:
         glpk.glp_term_out(glpk.GLP_OFF)
         self._problem = glpk.glp_create_prob()
         self._costs = np.zeros(len(integer))
+        self._bound = -math.inf  # of the solve that is running
         self._folder: tempfile.TemporaryDirectory[str] | None = None
         glpk.glp_add_cols(self._problem, len(integer))
         for column in np.flatnonzero(integer).tolist():
@@ -59,8 +60,8 @@ class GlpkSession:
     def set_row(self, row: int, columns: Ints, values: Floats) -> None:
         glpk = self._glpk
         indices, numbers = glpk.intArray(len(columns) + 1), glpk.doubleArray(len(columns) + 1)
-        for at, (column, value) in enumerate(zip(columns.tolist(), values.tolist(), strict=True), 1):
-            indices[at], numbers[at] = column + 1, value
+        for array, source in ((indices, (columns + 1).astype(np.intc)), (numbers, np.ascontiguousarray(values, float))):
+            ctypes.memmove(int(array.this) + source.itemsize, source.ctypes.data, source.nbytes)  # GLPK counts from 1
         glpk.glp_set_mat_row(self._problem, row + 1, len(columns), indices, numbers)
 
     def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
@@ -101,15 +102,19 @@ class GlpkSession:
             return Outcome("infeasible" if status == glpk.GLP_NOFEAS else "unbounded")
         if code != 0 or status != glpk.GLP_OPT:
             return None
+        self._bound = glpk.glp_get_obj_val(problem)
         code = self._branch(effort, deadline, start is not None and self._suggest(start))
         status = glpk.glp_mip_status(problem)
         if code == 0 and status == glpk.GLP_NOFEAS:
             return Outcome("infeasible")
         found = status in (glpk.GLP_OPT, glpk.GLP_FEAS)
         x = np.array([glpk.glp_mip_col_val(problem, j + 1) for j in range(len(self._costs))]) if found else None
+        best = glpk.glp_mip_obj_val(problem) if found else math.inf
         if code == glpk.GLP_ETMLIM:
-            return Outcome("stopped", x)
-        return Outcome("optimal", x) if found and code in (0, glpk.GLP_EMIPGAP) else None
+            return Outcome("stopped", x, min(self._bound, best))
+        if not found or code not in (0, glpk.GLP_EMIPGAP):
+            return None
+        return Outcome("optimal", x, best if code == 0 else best - effort.gap * abs(best))
 
     def _relax(self, deadline: float) -> int:
         """Solve the relaxation in slices of time, between which Python sees Ctrl-C."""
@@ -148,6 +153,8 @@ class GlpkSession:
         controls.tol_int, controls.tol_obj = 1e-10, 1e-12
         # Plain branching with no preprocessing makes more nodes, but takes half the time on the test programs.
         controls.br_tech, controls.pp_tech, controls.use_sol = glpk.GLP_BR_MFV, glpk.GLP_PP_NONE, int(suggested)
+        if effort.nodes is not None:  # with few nodes, the caller's order matters: its last columns decide the most
+            controls.br_tech = glpk.GLP_BR_LFV
         if effort.nodes is None:
             controls.tm_lim = min(_milliseconds(deadline), _UNWATCHED_MS)
             code: int = glpk.glp_intopt(self._problem, controls)
@@ -155,8 +162,9 @@ class GlpkSession:
                 return code
             controls.use_sol = int(glpk.glp_mip_status(self._problem) == glpk.GLP_FEAS)
         controls.tm_lim = _milliseconds(deadline)
-        with _watched(controls, math.inf if effort.nodes is None else effort.nodes * _EVENTS_PER_NODE):
+        with _watched(controls, math.inf if effort.nodes is None else effort.nodes * _EVENTS_PER_NODE) as bounds:
             code = glpk.glp_intopt(self._problem, controls)
+        self._bound = max([self._bound, *bounds])
         return code
 
     def _bounds(self, lower: float, upper: float) -> tuple[int, float, float]:
@@ -172,19 +180,38 @@ def _milliseconds(deadline: float) -> int:
     return int(max(1, min((deadline - time.monotonic()) * 1000, _FOREVER_MS)))
 
 
+def _least_open_bound(tree: int) -> float:
+    """swiglpk cannot take the callback's pointer, so GLPK is called directly, where its functions can be found."""
+    import swiglpk
+
+    try:
+        library = ctypes.CDLL(swiglpk._swiglpk.__file__)
+        best_node, node_bound = library.glp_ios_best_node, library.glp_ios_node_bound
+    except (OSError, AttributeError):
+        return -math.inf
+    node_bound.restype = ctypes.c_double
+    node = best_node(ctypes.c_void_p(tree))
+    return float(node_bound(ctypes.c_void_p(tree), node)) if node else -math.inf
+
+
 @contextlib.contextmanager
-def _watched(controls: Any, events: float) -> Iterator[None]:
-    """End the search after so many callback events, or on Ctrl-C, by setting its time limit to 0."""
+def _watched(controls: Any, events: float) -> Iterator[list[float]]:
+    """End the search after so many callback events, or on Ctrl-C, by setting its time limit to 0.
+
+    Yields a list, into which goes the least bound of the nodes that are left open.
+    """
     view = _Controls.from_address(int(controls.this))
     if (view.tol_obj, view.tm_lim) != (controls.tol_obj, controls.tm_lim):
         raise ModelError("This build of GLPK has an unknown layout. Use the solver 'highs'.")
     pressed: list[bool] = []
+    bounds: list[float] = []
 
     def count(tree: int, info: int) -> None:
         nonlocal events
         events -= 1
         if events < 0 or pressed:
             view.tm_lim = 0
+            bounds[:] = [_least_open_bound(tree)]
 
     view.cb_func = callback = _Callback(count)
     # An exception cannot leave a callback, so the signal is noted and raised again afterwards.
@@ -193,7 +220,7 @@ def _watched(controls: Any, events: float) -> Iterator[None]:
     if listening := listening and callable(previous):
         signal.signal(signal.SIGINT, lambda *_: pressed.append(True))
     try:
-        yield
+        yield bounds
     finally:
         del callback
         if listening:

@@ -78,7 +78,8 @@ class HighsSession:
         found = highs.getInfo().primal_solution_status == self._library.kSolutionStatusFeasible
         x = np.array(highs.getSolution().col_value) if found or ending == status.kOptimal else None
         if ending in (status.kOptimal, status.kTimeLimit, status.kSolutionLimit):
-            return Outcome("optimal" if ending == status.kOptimal else "stopped", x)
+            bound = highs.getInfo().mip_dual_bound if self._integer else None
+            return Outcome("optimal" if ending == status.kOptimal else "stopped", x, bound)
         raise ModelError(f"HiGHS failed: {highs.modelStatusToString(ending)}. Scale the model, or try 'glpk'.")
 
     def close(self) -> None:

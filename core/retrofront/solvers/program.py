@@ -14,15 +14,20 @@ from retrofront.plugins.solvers import Effort, Outcome, Solver
 from retrofront.solvers.matrices import INFINITE, Matrices, Row
 
 _ROUNDING = 1e-13  # of a row's terms: what floating point can lose, as opposed to a solver's tolerance
+_ROUGH = 1e-4  # of a row's largest coefficient
 _NEGLIGIBLE = 1e-14  # of a row's largest coefficient
 _MOST_CUTS = 200
 _UNSEEN = "The solver keeps breaking a constraint by less than it can see. Scale the model."
 
 
 class Program:
-    """Use it in a `with` block. `solves` counts the solver's runs."""
+    """Use it in a `with` block. `solves` counts the solver's runs.
 
-    def __init__(self, matrices: Matrices, solver: Solver) -> None:
+    Unless it is `exact`, an answer may break a row by the solver's tolerance: for callers that check answers anyway.
+    """
+
+    def __init__(self, matrices: Matrices, solver: Solver, exact: bool = True) -> None:
+        self._exact = exact
         self.integer = matrices.integer
         self.lower = np.where(self.integer, np.ceil(matrices.lower - 1e-9), matrices.lower)
         self.upper = np.where(self.integer, np.floor(matrices.upper + 1e-9), matrices.upper)
@@ -79,8 +84,9 @@ class Program:
         if self._impossible:
             return Outcome("infeasible")
         # Solvers prune faster on whole costs, so those are left as they are.
-        if not ((costs == np.round(costs)).all() and np.abs(costs).max() < 2**50):
-            costs = costs * _scale(costs) * 1024
+        whole = (costs == np.round(costs)).all() and np.abs(costs).max() < 2**50
+        scale = 1.0 if whole else _scale(costs) * 1024
+        costs = costs * scale
         cuts: list[int] = []
         try:
             outcome = self._solve_exactly(
@@ -92,7 +98,10 @@ class Program:
             for cut in cuts:
                 self.set_row(cut, np.zeros(len(costs)))
             self._spare += cuts
-        return outcome
+        bound = outcome.bound
+        if bound is None and outcome.status == "optimal" and outcome.x is not None:
+            bound = float(costs @ outcome.x) - effort.gap * abs(float(costs @ outcome.x))
+        return evolve(outcome, bound=None if bound is None else bound / scale)
 
     @contextlib.contextmanager
     def integers_fixed(self, x: Floats) -> Iterator[None]:
@@ -113,6 +122,8 @@ class Program:
             if outcome.x is None:
                 return outcome
             x = np.where(self.integer, np.round(outcome.x), outcome.x) + 0.0
+            if not self._exact:  # a solver that has lost its footing shows nothing
+                return evolve(outcome, x=x) if self._roughly_meets(x) else Outcome("stopped")
             broken = self._broken_row(x)
             if broken is None:
                 return evolve(outcome, x=x)
@@ -156,6 +167,13 @@ class Program:
     def _bound_column(self, column: int, lower: float, upper: float) -> None:
         self.lower[column], self.upper[column] = lower, upper
         self._session.set_column_bounds(column, float(lower), float(upper))
+
+    def _roughly_meets(self, x: Floats) -> bool:
+        totals = (
+            (row, float(row.values @ x[row.columns]), _ROUGH / scale)
+            for row, scale in zip(self._rows, self._scales, strict=True)
+        )
+        return all(row.lower - room <= total <= row.upper + room for row, total, room in totals)
 
     def _broken_row(self, x: Floats) -> tuple[Row, int] | None:
         """An all-integer row that `x` breaks, with +1 if it is too high and −1 if too low."""

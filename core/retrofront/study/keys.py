@@ -56,7 +56,15 @@ LINEARISATION = (
     Key("max_planes", "", "per response", kind="whole", default=30, low=1, high=200),
     Key("pieces", "", "intervals of the method `thesis`", kind="whole", default=3, low=1, high=50),
 )
+METHODS = ("auto", "enumeration", "pruning", "milp", "decomposition", "local")
 SEARCH = (
-    Key("correct", "", "correct the linearised front against the simulation", kind="flag", default=True),
+    Key("method", "", "how plans are found", kind="text", default="auto", choices=METHODS),
+    Key(
+        "correct",
+        "",
+        "false is the thesis's way: the plans of the linearised model, as they are",
+        kind="flag",
+        default=True,
+    ),
     Key("max_plans", "", "a larger complete front is thinned", kind="whole", default=5000, low=10, high=200_000),
 )

@@ -34,7 +34,7 @@ class Link:
     """Ties two spaces, each a member's id and a space's.
 
     They take the "same" choice, or one of the options `chosen` in the first "requires" or "excludes" one of the
-    `other` options in the second.
+    `other` options in the second. "after" is as "requires", and the first's work must not come before the second's.
     """
 
     kind: str

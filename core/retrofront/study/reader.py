@@ -16,7 +16,7 @@ from retrofront.study.catalogue import Catalogue
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where
 from retrofront.study.model import Limit, Settings, Study
-from retrofront.study.rules import read_rules
+from retrofront.study.rules import read_rules, timing_warnings
 from retrofront.study.stock import Stock
 from retrofront.study.variants import read_scenarios
 
@@ -83,7 +83,9 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         for _, (key, cause) in registry.gather("retrofront_check_study", tuple, study=each):
             fields.fail(place.at(key), cause)
         fields.finish()
-    return evolve(study, scenarios=scenarios, warnings=tuple(climates.warnings))
+    return evolve(
+        study, scenarios=scenarios, warnings=(*climates.warnings, *timing_warnings(study.rules, study.work_years))
+    )
 
 
 def _limits(

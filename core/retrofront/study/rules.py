@@ -13,6 +13,7 @@ KEYS = (
     Key("same", "", "patterns of spaces that all take the same choice", kind="texts"),
     Key("choosing", "", "SPACE=OPTION, with patterns", kind="text"),
     Key("requires", "", "every space that it matches must then take a matching option", kind="text"),
+    Key("after", "", "as `requires`, and in the same stage or an earlier one", kind="text"),
     Key("excludes", "", "no space that it matches may then take a matching option", kind="text"),
 )
 _MOST_LINKS = 200_000
@@ -42,6 +43,15 @@ def read_rules(
     return tuple(rules)
 
 
+def timing_warnings(rules: Sequence[Rule], work_years: Sequence[int]) -> list[str]:
+    return [
+        f"{rule.name}: `requires` ignores time, so the required work may come in a later stage. "
+        "Write `after` in its place if that work must be done first, or at the same time."
+        for rule in rules
+        if len(work_years) > 1 and any(link.kind == "requires" for link in rule.links)
+    ]
+
+
 def _links(given: Mapping[str, Any], members: Mapping[str, Building], options: Sequence[Option]) -> Iterator[Link]:
     if set(given) == {"same"}:
         for found in _in_each_building(given["same"], members):
@@ -51,12 +61,12 @@ def _links(given: Mapping[str, Any], members: Mapping[str, Building], options: S
             yield from (Link("same", _ids(places[0]), _ids(other)) for other in places[1:])
         return
     if "same" in given or "choosing" not in given or len(given) < 2:
-        raise Invalid("a rule is either `same`, or `choosing` with `requires` or `excludes`.")
-    for kind in ("requires", "excludes"):
+        raise Invalid("a rule is either `same`, or `choosing` with `requires`, `after` or `excludes`.")
+    for kind in ("requires", "after", "excludes"):
         if kind in given:
             (first, chosen), (second, other) = (_choice(given[key], options) for key in ("choosing", kind))
             for causes, effects in _in_each_building([first, second], members):
-                pairs = ((a, b) for a in causes for b in effects if a != b or kind == "requires")
+                pairs = ((a, b) for a in causes for b in effects if a != b or kind != "excludes")
                 yield from (Link(kind, _ids(a), _ids(b), chosen, other) for a, b in pairs)
 
 

@@ -24,9 +24,9 @@ _BOUGHT, _SURPLUS, _PEAK = range(3)
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
     return [
-        Simulation("heat pump", INPUTS, ("heating_input/*",), _heat_pump),
-        Simulation("hot-water pump", ("water_cut",), ("hot_water_input/*",), _water_pump),
-        Simulation("meter", _METERED, ("peak/*", "surplus/*"), _meter),
+        Simulation("heat pump", INPUTS, ("heating_input/*",), _heat_pump, smooth=True),
+        Simulation("hot-water pump", ("water_cut",), ("hot_water_input/*",), _water_pump, smooth=True),
+        Simulation("meter", _METERED, ("peak/*", "surplus/*"), _meter, smooth=True),
     ]
 
 

@@ -14,7 +14,9 @@ _SPACE_KEYS = (
 @hookimpl
 def retrofront_component_types() -> list[ComponentType]:
     option_keys = tuple(evolve(key, required=True, meaning=key.meaning.split(";")[0]) for key in _SPACE_KEYS)
-    meaning = "a cooling machine; it needs the building's `cooling_setpoint`"
+    meaning = (
+        "a cooling machine; it needs the building's `cooling_setpoint`, and while the space is empty nothing cools"
+    )
     return [ComponentType("cooling", _SPACE_KEYS, option_keys, _machine, check=_check, single=True, meaning=meaning)]
 
 
@@ -25,6 +27,6 @@ def _check(record: Option | Space) -> None:
 
 def _machine(part: Part) -> Quantities:
     if part["carrier"] is None:
-        return {}
+        return {"uncooled": 1.0}
     draw = 1 / part["efficiency"]
     return {**purchase(part["carrier"], PerUnit("space_cooling", draw)), f"cooling_draw:{part['carrier']}": draw}

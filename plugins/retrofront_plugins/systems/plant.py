@@ -31,8 +31,8 @@ def retrofront_keys() -> dict[Section, list[Key]]:
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
     return [
-        Simulation("plant share", _INPUTS, _OUTPUTS, _share),
-        Simulation("plant", _INPUTS, _OUTPUTS, _excess, for_plants=True),
+        Simulation("plant share", _INPUTS, _OUTPUTS, _share, smooth=True),
+        Simulation("plant", _INPUTS, _OUTPUTS, _excess, for_plants=True, smooth=True),
     ]
 
 

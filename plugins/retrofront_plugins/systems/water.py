@@ -22,7 +22,7 @@ def retrofront_component_types() -> list[ComponentType]:
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
-    return [Simulation("hot water", ("water_cut",), ("hot_water",), _prepare)]
+    return [Simulation("hot water", ("water_cut",), ("hot_water",), _prepare, smooth=True)]
 
 
 def hot_water(building: Building, totals: Totals) -> Floats:

@@ -18,7 +18,7 @@ _BALANCE = (
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
-    return [Simulation("breakdown", INPUTS, ("breakdown/*",), _prepare)]
+    return [Simulation("breakdown", INPUTS, ("breakdown/*",), _prepare, smooth=True)]
 
 
 @hookimpl

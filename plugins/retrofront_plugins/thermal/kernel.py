@@ -1,7 +1,7 @@
 """The compiled year, for blocks of LANES plans at once.
 
 Both kernels take:
-- `plans[block, row, lane]`: the rows AIR to WATTS below, then the m² of each surface in the sun;
+- `plans[block, row, lane]`: the rows AIR to COOLED below, then the m² of each surface in the sun;
 - `hours[hour]`: outdoor °C, internal gains in W, and the heating and cooling set points in °C;
 - `sun[hour, surface]` in W/m².
 
@@ -20,7 +20,8 @@ AIR = 0  # three rows: K of air above outdoors, per K of mass above outdoors, pe
 MASS = 3  # three rows: the same for the mass at the end of the hour
 RISE = 6  # K of mass per K that heating raises the air
 WATTS = 7  # W of heating per K that it raises the air
-SURFACES = 8
+COOLED = 8  # the share of the needed cooling that is supplied
+SURFACES = 9
 
 
 @compiled
@@ -54,7 +55,8 @@ def hourly(rows: Floats, hours: Floats, sun: Floats, power: Floats, indoor: Floa
         air, mass = _drift(rows, mass, hours[hour, 0], hours[hour, 1])
         air, mass = _shine(rows, sun, hour, air, mass)
         air = air + spread(hours[hour, 0])
-        rise = larger(spread(hours[hour, 2]) - air, zero) - larger(air - spread(hours[hour, 3]), zero)
+        too_warm = larger(air - spread(hours[hour, 3]), zero)
+        rise = larger(spread(hours[hour, 2]) - air, zero) - load(rows[COOLED]) * too_warm
         mass = mass + load(rows[RISE]) * rise
         store(power[hour], rise * load(rows[WATTS]))
         store(indoor[hour], air + rise)

@@ -14,7 +14,7 @@ def retrofront_keys() -> dict[Section, tuple[Key, ...]]:
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
-    return [Simulation("thermal", INPUTS, OUTPUTS, _prepare)]
+    return [Simulation("thermal", INPUTS, OUTPUTS, _prepare, smooth=True)]
 
 
 @hookimpl

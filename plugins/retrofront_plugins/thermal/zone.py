@@ -9,7 +9,7 @@ from retrofront_plugins.surfaces import orientation
 from retrofront_plugins.thermal.network import SECONDS, Network
 from retrofront_plugins.thermal.settings import HOURS, THERMAL_MASS, profile, shape
 
-INPUTS = ("h_opaque", "h_window", "h_ventilation", "aperture:*", "absorbing:*", "sky_loss")
+INPUTS = ("h_opaque", "h_window", "h_ventilation", "aperture:*", "absorbing:*", "sky_loss", "uncooled")
 OUTPUTS = ("space_heating", "peak_heating", "space_cooling", "overheating")  # kWh, kW, kWh, K·h
 COMFORT = 26.0  # °C
 _NO_COOLING = 1e9  # °C
@@ -59,7 +59,10 @@ class Zone:
             for block, (power, indoor) in zip(results, self.hourly(totals), strict=True):
                 kernel.summarise(power, indoor, COMFORT, block)
         columns = results.transpose(1, 0, 2).reshape(len(OUTPUTS), -1)[:, :count] * [[1e-3], [1e-3], [1e-3], [1]]
-        return dict(zip(OUTPUTS, columns, strict=True))
+        responses = dict(zip(OUTPUTS, columns, strict=True))
+        if "space_cooling" in wanted and np.any(totals.get("uncooled", 0.0)):  # it is the need, met or not
+            responses["space_cooling"] = self.yearly({**totals, "uncooled": np.zeros(count)}, wanted)["space_cooling"]
+        return responses
 
     def hourly(self, totals: Totals) -> Iterator[tuple[Floats, Floats]]:
         """For each block of plans: W by hour and lane, negative for cooling, and the air's °C. Both are reused."""
@@ -98,7 +101,8 @@ class Zone:
         )
         rows = [mass.air, internal.air, solar.air, mass.mass_end, internal.mass_end, solar.mass_end]
         surfaces = sunlit(totals)
-        rows += [power.mass_end / power.air, 1 / power.air, *(totals[name] for name in surfaces)]
+        rows += [power.mass_end / power.air, 1 / power.air]
+        rows += [1 - totals.get("uncooled", 0 * power.air), *(totals[name] for name in surfaces)]
         return in_blocks(np.array(rows)), self.radiation(surfaces)
 
 

@@ -1,1 +1,1 @@
-"""Many buildings: each is searched by itself, and the results are combined."""
+"""Many buildings: each is searched by itself, and their plans are combined. `decomposition.py` is the way in."""

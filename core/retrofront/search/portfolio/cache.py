@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from retrofront.errors import StudyError
+from retrofront.evidence import Reliance
 from retrofront.files.output import write_files
 from retrofront.search.portfolio.pools import Pool
 
@@ -36,7 +37,9 @@ class Cache:
             with np.load(io.BytesIO(path.read_bytes()), allow_pickle=False) as stored:
                 if str(stored["key"]) != key:
                     raise ValueError(key)
-                return Pool(stored["plans"].astype(np.int64), stored["parts"], int(stored["proof"]), stored["floors"])
+                reliance = Reliance(bool(stored["smoothness"]), frozenset(stored["rough"].tolist()))
+                plans, complete = stored["plans"].astype(np.int64), bool(stored["complete"])
+                return Pool(plans, stored["sums"], complete, reliance, stored["floors"])
         except (FileNotFoundError, NotADirectoryError):
             return None
         except (OSError, ValueError, KeyError, TypeError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error):
@@ -48,7 +51,14 @@ class Cache:
             return
         data = io.BytesIO()
         np.savez(
-            data, key=key, plans=pool.plans.astype(np.int32), parts=pool.parts, proof=pool.proof, floors=pool.floors
+            data,
+            key=key,
+            plans=pool.plans.astype(np.int32),
+            sums=pool.sums,
+            complete=pool.complete,
+            smoothness=pool.reliance.smoothness,
+            rough=np.array(sorted(pool.reliance.rough), str),
+            floors=pool.floors,
         )
         try:
             write_files(self._folder, {f"{key}.pool.npz": data.getvalue()})

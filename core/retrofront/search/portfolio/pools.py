@@ -1,79 +1,97 @@
-"""The work on one unit, which any process can do: the plans of it that the portfolio may choose from."""
+"""The work on one unit, which any process can do: finding the plans of it that the portfolio may choose from."""
 
 import numpy as np
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from retrofront.arrays import Floats, Ints, distinct_rows
-from retrofront.evaluation.problem import Task
-from retrofront.evaluation.sums import Figures
-from retrofront.evaluation.tabulator import Problem
+from retrofront.evaluation.problem import Problem
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.evidence import Evidence, Reliance
 from retrofront.expressions.algebra import Linear
-from retrofront.expressions.formulas import Formula, Formulas
-from retrofront.expressions.question import Aim, Brief, conditions_of
-from retrofront.pareto.dominance import nondominated
+from retrofront.expressions.formulas import Formula
+from retrofront.expressions.question import Question, TracedObjective
+from retrofront.search.archive import Archive
+from retrofront.search.enumeration import enumerate_plans
+from retrofront.search.integer import solve_with_tangents
 from retrofront.search.portfolio.pricing import price
 from retrofront.search.portfolio.units import Unit
+from retrofront.search.pruning import prune
 from retrofront.search.run import Run
-from retrofront.search.whole import WholeSearch
+from retrofront.search.thresholds import Thresholds
 
 
 @frozen(eq=False)
 class Pool:
-    """Feasible plans of a unit and their parts.
+    """Feasible plans of a unit, and their sums as [plan, sum].
 
-    `proof` is 2 if every other plan is beaten in all keys by one of these, 1 if that rests on the measured slopes,
-    and 0 if it is not known. `floors` bounds the weightings that were priced, from below.
+    It is `complete` if every other plan is beaten in all directions by one of these. After pricing, `floors` holds for
+    each weighting a cost that no plan is below. Both rest on `reliance`.
     """
 
     plans: Ints
-    parts: Floats
-    proof: int
-    floors: Floats
+    sums: Floats
+    complete: bool = False
+    reliance: Reliance = field(factory=Reliance)
+    floors: Floats = field(factory=lambda: np.zeros(0))
 
     def joined(self, other: "Pool") -> "Pool":
-        plans = np.vstack([self.plans, other.plans])
+        plans, sums = np.vstack([self.plans, other.plans]), np.vstack([self.sums, other.sums])
         first = np.sort(distinct_rows(plans)[0])
-        return Pool(plans[first], np.vstack([self.parts, other.parts])[first], self.proof, other.floors)
+        return Pool(plans[first], sums[first], self.complete, self.reliance | other.reliance)
+
+
+@frozen(eq=False)
+class Pricing:
+    """As [weighting, sum], by weighting, and as [weighting, space]. Only `certain` floors are evidence."""
+
+    weights: Floats
+    tolerances: Floats
+    starts: Ints
+    certain: bool
 
 
 @frozen(eq=False)
 class Job:
-    """Find a unit's pool or, given `weights` and a plan to start from for each, its best plans under them."""
+    """Find a unit's pool, or its best plans at some prices."""
 
     unit: Unit
-    weights: Floats | None = None
-    starts: Ints | None = None
+    thresholds: Thresholds
+    pricing: Pricing | None = None
 
     def __call__(self) -> Pool:
-        task, figures = _task(self.unit)
-        proof, floors = 0, np.zeros(0)
-        if self.weights is None or self.starts is None:
-            plans, proof = _explore(task)
-        else:
-            plans, floors = price(task, figures.mixed(self.weights.T), self.starts)
-        parts = figures(plans, task.problem.terms(plans, [figures]))
-        if proof:
-            best = nondominated(parts @ self.unit.keys.T)
-            plans, parts = plans[best], parts[best]
-        return Pool(plans, parts, proof, floors)
+        problem = _problem(self.unit)
+        tabulator, asked = problem.tabulator, self.pricing
+        sums = tabulator.tabulate(self.unit.sums, tabulator.members, constants=False).within(problem.domains)
+        if asked is None:
+            plans, evidence = _explore(problem, self.thresholds)
+            return Pool(plans, tabulator.evaluate(sums, plans), evidence.cover is not None, evidence.reliance)
+        costs = evolve(problem, sums=sums.mixed(asked.weights.T))
+        plans, floors, reliance = price(problem, costs, asked.starts, asked.tolerances, asked.certain, self.thresholds)
+        return Pool(plans, tabulator.evaluate(sums, plans), False, reliance, floors)
 
 
-def _task(unit: Unit) -> tuple[Task, Figures]:
-    study = unit.study
-    problem = Problem(study, study.buildings)
-    for space, choice in zip(problem.spaces_of[study.plants[0].id] if unit.case else (), unit.case, strict=True):
-        problem.domains[space] = np.array([choice])
-    keys = [
-        sum((part * weight for part, weight in zip(unit.parts, row.tolist(), strict=True)), Linear())
-        for row in unit.keys
-    ]
-    distinct = dict.fromkeys(tuple(key.terms.items()) for key in keys)  # a limit often repeats an objective
-    aims = tuple(Aim("", Formula((Linear(dict(terms)),)), 1) for terms in distinct)
-    own = conditions_of(Formulas(study, unit.quantities)) if unit.conditions else ()
-    brief = Brief(aims, tuple(each for each in own if str(each) in unit.conditions), study.rules)
-    return Task.of(problem, brief), problem.figures(unit.parts, study.buildings, constants=False)
+def _problem(unit: Unit) -> Problem:
+    """Its objectives are the directions."""
+    study = unit.inventory.study
+    weighted = [sum(map(Linear.__mul__, unit.sums, row), Linear()) for row in unit.directions.tolist()]
+    distinct = dict.fromkeys(tuple(each.terms.items()) for each in weighted)  # a limit often repeats an objective
+    objectives = tuple(TracedObjective("", Formula((Linear(dict(terms)),)), 1) for terms in distinct)
+    problem = Problem.of(Tabulator(unit.inventory, study.buildings), Question(objectives, unit.limits, study.rules))
+    own = len(problem.domains) - len(unit.case)  # the plant's spaces come last
+    return problem.within([*problem.domains[:own], *(np.array([choice]) for choice in unit.case)])
 
 
-def _explore(task: Task) -> tuple[Ints, int]:
-    plans, proof = WholeSearch(task, "complete", Run.of(task.problem.study, timed=False)).pool()
-    return plans, 0 if proof.claim != "complete" else 1 if proof.assumes else 2
+def _explore(problem: Problem, thresholds: Thresholds) -> tuple[Ints, Evidence]:
+    """The whole front if that is cheap, and otherwise some plans to start pricing from."""
+    count = len(problem.question.objectives)
+    archive, run = Archive(len(problem.domains), count), Run.of(problem.tabulator.study, timed=False)
+    archive.simulate(problem, problem.first_plan)
+    evidence = None
+    if problem.plan_count > thresholds.few_plans and problem.question.is_monotone:
+        simple = count <= 2 and problem.tabulator.timeline.periods == 1
+        evidence = prune(problem, archive, run, thresholds.simple_pool if simple else thresholds.other_pool)
+    if evidence is None and problem.plan_count <= thresholds.affordable_pool:
+        evidence = enumerate_plans(problem, archive, run)
+    if evidence is None and (problem.question.limits or problem.links):  # pricing alone may never meet them
+        evidence = solve_with_tangents(problem, archive, run, tuple(3 if at < 2 else 1 for at in range(count - 1)))
+    return archive.plans, evidence or Evidence()

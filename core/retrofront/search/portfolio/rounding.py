@@ -1,112 +1,115 @@
-"""From a relaxation's prices to a real selection: by single swaps, and by a small integer program."""
+"""From prices to a selection that meets the rows: by single swaps, and by a small integer program.
+
+Good selections use few plans that the prices do not nearly favour, so only a *core* of those is considered (Balas and
+Zemel, 1980). This finds plans, and proves nothing.
+"""
 
 from collections.abc import Sequence
 
 import numpy as np
-from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
-from retrofront.search.portfolio.selections import Pooled, Relaxation, Selection
+from retrofront.search.portfolio.prices import Prices
+from retrofront.search.portfolio.table import Selection, Table
 from retrofront.search.run import Run
 from retrofront.solvers.matrices import Matrices, Row
 from retrofront.solvers.program import Program
 
-_CORES = ((120, 200), (400, 1500), (3000, 20_000))  # plans and nodes of each attempt; the last only to find any
+_CORES = ((120, 200), (400, 1500))  # plans and nodes of each attempt
+_LAST_RESORT = (3000, 20_000)  # when any selection will do
 _CLOSE_ENOUGH = 5e-4
 _SWAPPABLE = 20_000
 _SWAPS = 60
 
 
 class Rounding:
-    """Minimises the largest of `costs`, within `conditions`, among the plans that the prices nearly favour."""
+    """Minimises the largest of `costs` within `rows`."""
 
-    def __init__(self, pooled: Pooled, costs: Floats, conditions: Floats, run: Run) -> None:
-        self._pooled, self._costs, self._conditions, self._run = pooled, costs, conditions, run
+    def __init__(self, table: Table, costs: Floats, rows: Floats, run: Run) -> None:
+        self._table, self._costs, self._rows, self._run = table, costs, rows, run
 
-    def best(self, relaxation: Relaxation, near: Sequence[Selection]) -> Selection | None:
-        """`near` are known selections with the same cases, the best for the prices first."""
-        pooled, base = self._pooled, near[0]
-        values = pooled.parts @ relaxation.weights[:-1]
-        extra = values - np.minimum.reduceat(values, pooled.starts[:-1])[pooled.pool_of]
-        in_use = np.zeros(len(pooled.starts), bool)
-        in_use[pooled.pools(base.cases)] = True
-        rows = np.flatnonzero(in_use[pooled.pool_of])
-        rows = rows[np.argpartition(extra[rows], min(_SWAPPABLE, len(rows) - 1))[:_SWAPPABLE]]
-        rows = rows[np.lexsort((rows, extra[rows]))]
-        known = np.concatenate([each.rows for each in near])
-        swappable = np.union1d(rows, known)
-        starts = [
-            self._repair(base, swappable, relaxation.weights),
-            *(each for each in near if each.meets(self._conditions)),
-        ]
-        best = min((each for each in starts if each is not None), key=self._value, default=None)
-        for attempt, (size, nodes) in enumerate(_CORES):
-            if (
-                best is not None
-                and attempt
-                and (attempt > 1 or self._value(best) - relaxation.bound <= _CLOSE_ENOUGH * abs(relaxation.bound))
-            ):
-                break
-            best = best and self._fill(best, swappable)
-            core = np.concatenate([rows[: size + len(base.rows)], known, (best or base).rows])
-            best = self._solve(base, np.setdiff1d(core, base.rows), best, nodes)
-        return best and self._fill(best, swappable)
-
-    def _value(self, selection: Selection) -> float:
+    def cost(self, selection: Selection) -> float:
         return float((self._costs @ selection.total).max())
 
-    def _repair(self, selection: Selection, rows: Ints, weights: Floats) -> Selection | None:
-        """Make it feasible, each time by the swap that costs least for what it mends."""
-        sizes = np.abs(self._conditions) @ np.abs(selection.total) + 1e-300
+    def best(self, prices: Prices, near: Sequence[Selection], thorough: bool) -> Selection | None:
+        """`near` are known selections with the same cases, the cheapest at the prices first."""
+        base, known = near[0], np.concatenate([each.entries for each in near])
+        favoured = self._favoured(base, prices.weights)
+        swappable = np.union1d(favoured, known)
+        starts = [self._repaired(base, swappable, prices.weights), *(each for each in near if each.meets(self._rows))]
+        best = min((self._filled(each, swappable) for each in starts[:2] if each), key=self.cost, default=None)
+        enough = prices.floor + _CLOSE_ENOUGH * abs(float((self._costs[:, :-1] @ base.total[:-1]).max()))
+        cores = (*_CORES, _LAST_RESORT) if not self._costs.any() else _CORES[: None if thorough else 1]
+        for attempt, (size, nodes) in enumerate(cores):
+            if best and (not thorough or (attempt and self.cost(best) <= enough)):
+                break
+            core = np.concatenate([favoured[: size + len(base.entries)], known, (best or base).entries])
+            best = self._solved(base, np.setdiff1d(core, base.entries), best, nodes)
+            best = best and self._filled(best, swappable)
+        return best
+
+    def _favoured(self, base: Selection, weights: Floats) -> Ints:
+        """Entries of the pools in use, by how much more they cost than their pool's cheapest."""
+        table = self._table
+        costs = table.sums @ weights[:-1]
+        extra = costs - np.minimum.reduceat(costs, table.starts[:-1])[table.pool_of]
+        in_use = np.isin(np.arange(len(table.starts)), table.pools(base.cases))
+        entries = np.flatnonzero(in_use[table.pool_of])
+        entries = entries[np.argpartition(extra[entries], min(_SWAPPABLE, len(entries) - 1))[:_SWAPPABLE]]
+        return entries[np.lexsort((entries, extra[entries]))]
+
+    def _repaired(self, selection: Selection, entries: Ints, weights: Floats) -> Selection | None:
+        """Make it meet the rows, each time by the swap that costs least for what it mends."""
+        sizes = np.abs(self._rows) @ np.abs(selection.total) + 1e-30
         for _ in range(_SWAPS):
-            if selection.meets(self._conditions):
+            if selection.meets(self._rows):
                 return selection
-            slots, changes = self._pooled.changes(selection, rows)
-            room, moves = selection.room(self._conditions) / sizes, changes @ self._conditions[:, :-1].T / sizes
-            mended = (room + moves).clip(None, 0).sum(axis=1) - room.clip(None, 0).sum()
-            # The prices give credit for room beyond what is needed, which the true cost does not.
-            loss = np.maximum(changes @ weights[:-1], (changes @ self._costs[:, :-1].T).max(axis=1))
+            places, changes = self._table.changes(selection, entries)
+            room, moves = selection.room(self._rows) / sizes, changes @ self._rows[:, :-1].T / sizes
+            mended = np.minimum(room + moves, 0).sum(axis=1) - np.minimum(room, 0).sum()
             if mended.max() <= 0:
                 return None
-            at = np.atleast_1d(np.where(mended > 0, loss / np.maximum(mended, 1e-300), np.inf).argmin())
-            selection = self._pooled.swapped(selection, slots[at], rows[at])
+            # The prices give credit for room beyond what is needed, which the true cost does not.
+            loss = np.maximum(changes @ weights[:-1], (changes @ self._costs[:, :-1].T).max(axis=1))
+            at = [np.divide(loss, mended, out=np.full(len(loss), np.inf), where=mended > 0).argmin()]
+            selection = self._table.swapped(selection, places[at], entries[at])
         return None
 
-    def _fill(self, selection: Selection, rows: Ints) -> Selection:
+    def _filled(self, selection: Selection, entries: Ints) -> Selection:
         """Use up the room that is left."""
         for _ in range(_SWAPS):
-            slots, changes = self._pooled.changes(selection, rows)
-            fits = (self._conditions @ selection.total + changes @ self._conditions[:, :-1].T >= 0).all(axis=1)
-            reached = np.where(
-                fits, (self._costs @ selection.total + changes @ self._costs[:, :-1].T).max(axis=1), np.inf
-            )
-            at = np.atleast_1d(reached.argmin())
-            if not reached[at[0]] < self._value(selection) - 1e-9 * abs(self._value(selection)):
+            places, changes = self._table.changes(selection, entries)
+            fits = (self._rows @ selection.total + changes @ self._rows[:, :-1].T >= 0).all(axis=1)
+            costs = (self._costs @ selection.total + changes @ self._costs[:, :-1].T).max(axis=1)
+            costs = np.where(fits, costs, np.inf)
+            at = [costs.argmin()]
+            noise = 1e-9 * float((np.abs(self._costs) @ np.abs(selection.total)).max())
+            if costs.min() >= self.cost(selection) - noise:
                 break
-            selection = self._pooled.swapped(selection, slots[at], rows[at])
+            selection = self._table.swapped(selection, places[at], entries[at])
         return selection
 
-    def _solve(self, base: Selection, core: Ints, start: Selection | None, nodes: int) -> Selection | None:
+    def _solved(self, base: Selection, core: Ints, start: Selection | None, nodes: int) -> Selection | None:
         """A binary for each plan that could take the base's place in its pool, and a last column for the cost."""
-        slots, changes = self._pooled.changes(base, core)
+        places, changes = self._table.changes(base, core)
         costs, count, columns = changes @ self._costs[:, :-1].T, len(core), np.arange(len(core) + 1)
-        scale = float(np.abs(costs).max(initial=0.0)) or 1.0
-        rivals = (np.flatnonzero(slots == slot) for slot in np.unique(slots))
+        unit = float(np.abs(costs).max(initial=0.0)) or 1.0
+        rivals = (np.flatnonzero(places == place) for place in np.unique(places))
         rows = [Row(own, np.ones(len(own)), -np.inf, 1.0) for own in rivals if len(own) > 1]
-        for line, room in zip(self._conditions, base.room(self._conditions).tolist(), strict=True):
-            rows.append(Row(columns[:-1], changes @ line[:-1], -room, np.inf))
-        for cost, behind in zip(costs.T, (self._value(base) - self._costs @ base.total).tolist(), strict=True):
-            rows.append(Row(columns, np.append(cost / scale, -1.0), -np.inf, behind / scale))
+        for row, room in zip(self._rows, base.room(self._rows).tolist(), strict=True):
+            rows.append(Row(columns[:-1], changes @ row[:-1], -room, np.inf))
+        for cost, behind in zip(costs.T, (self.cost(base) - self._costs @ base.total).tolist(), strict=True):
+            rows.append(Row(columns, np.append(cost / unit, -1.0), -np.inf, behind / unit))
         lower, upper = np.append(np.zeros(count), -np.inf), np.append(np.ones(count), np.inf)
         hint = (
             None
             if start is None
-            else np.append(np.isin(core, start.rows), (self._value(start) - self._value(base)) / scale)
+            else np.append(np.isin(core, start.entries), (self.cost(start) - self.cost(base)) / unit)
         )
-        with Program(Matrices([], lower, upper, columns < count, rows, np.zeros(0)), self._run.solver) as program:
-            x = program.minimise(1.0 * (columns == count), evolve(self._run.effort(), nodes=nodes), hint).x
-            self._run.solves += program.solves
+        matrices = Matrices([], lower, upper, columns < count, rows, np.zeros(0))
+        with Program(matrices, self._run.solver, exact=False) as program:
+            x = program.minimise(1.0 * (columns == count), self._run.effort(nodes, 0.0), hint).x
         if x is None:
             return start
-        found = self._pooled.swapped(base, slots[x[:-1] > 0.5], core[x[:-1] > 0.5])
-        return min(found, start or found, key=self._value)
+        found = self._table.swapped(base, places[x[:-1] > 0.5], core[x[:-1] > 0.5])
+        return min(found, start or found, key=self.cost)

@@ -9,6 +9,8 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from retrofront.arrays import one_thread
 from retrofront.errors import RetrofrontError
 from retrofront.search.portfolio.cache import Cache
@@ -21,8 +23,8 @@ _WORTH_PROCESSES = 5.0  # seconds of work left, against about two for starting t
 class Workers:
     """Use it in a `with` block."""
 
-    def __init__(self, run: Run, code: str) -> None:
-        self._run, self._code = run, code
+    def __init__(self, run: Run) -> None:
+        self._run = run
         self._cache = Cache(run.resources.cache, run.warnings)
         self._executor: Any = None
         self._stack = contextlib.ExitStack()
@@ -38,21 +40,29 @@ class Workers:
         self._stack.close()
         self._cache.trim()
 
-    def do(self, jobs: Sequence[Job], digests: Sequence[str], step: str) -> list[Pool]:
+    def do(self, jobs: Sequence[Job], step: str) -> list[Pool]:
         """A pool for each job. Equal jobs are done once."""
-        keys = [_key(job, digest) for job, digest in zip(jobs, digests, strict=True)]
+        keys = [_key(job) for job in jobs]
         distinct = dict(zip(keys, jobs, strict=True))
-        done = {key: pool for key in distinct if (pool := self._cache.get(key)) is not None}
+        done = {
+            key: pool
+            for key, job in distinct.items()
+            if job.unit.travels and (pool := self._cache.get(key)) is not None
+        }
         self._run.count("computed", 0)
-        self._run.count("cached", len(done) if jobs and jobs[0].weights is None else 0)
+        self._run.count("cached", len(done) if jobs and jobs[0].pricing is None else 0)
         for key, pool in self._results({key: job for key, job in distinct.items() if key not in done}, step):
-            self._cache.put(key, pool)
-            self._run.count("computed", distinct[key].weights is None)
+            if distinct[key].unit.travels:
+                self._cache.put(key, pool)
+            self._run.count("computed", distinct[key].pricing is None)
             done[key] = pool
         return [done[key] for key in keys]
 
     def _results(self, jobs: Mapping[str, Job], step: str) -> Iterator[tuple[str, Pool]]:
-        waiting, times = list(jobs), list[float]()
+        waiting, times = [key for key, job in jobs.items() if job.unit.travels], list[float]()
+        for key in (key for key, job in jobs.items() if not job.unit.travels):
+            self._run.step(step)
+            yield key, jobs[key]()
         while waiting and self._executor is None:
             self._run.step(step, 1 - len(waiting) / len(jobs))
             if len(times) > 1 and min(times) * len(waiting) > _WORTH_PROCESSES and self._start_processes(len(waiting)):
@@ -66,7 +76,8 @@ class Workers:
             try:
                 while waiting and len(running) < 256:
                     key = waiting.pop(0)
-                    running[self._executor.submit(work, pickle.dumps(jobs[key]), self._code)] = key
+                    code = jobs[key].unit.inventory.study.registry.digest
+                    running[self._executor.submit(work, pickle.dumps(jobs[key]), code)] = key
                 for future in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
                     yield running.pop(future), future.result()
             except RetrofrontError:
@@ -90,7 +101,7 @@ class Workers:
 def work(packed: bytes, code: str) -> Pool:
     """Runs in a worker. The job comes from the same user's run, never from a file."""
     job: Job = pickle.loads(packed)
-    if job.unit.study.registry.digest != code:
+    if job.unit.inventory.study.registry.digest != code:
         raise RetrofrontError(
             "A worker has another version of retrofront or of its installed plugins. Install the same there."
         )
@@ -98,9 +109,11 @@ def work(packed: bytes, code: str) -> Pool:
         return job()
 
 
-def _key(job: Job, digest: str) -> str:
-    arrays = (each.tobytes() for each in (job.weights, job.starts) if each is not None)
-    return hashlib.sha256(b"".join([digest.encode(), *arrays])).hexdigest()
+def _key(job: Job) -> str:
+    asked = job.pricing
+    arrays = [] if asked is None else [asked.weights, asked.tolerances, asked.starts, np.array(asked.certain)]
+    text = f"{job.unit.digest} {job.thresholds}"
+    return hashlib.sha256(b"".join([text.encode(), *(each.tobytes() for each in arrays)])).hexdigest()
 
 
 def _leave_ctrl_c_to_the_parent() -> None:

@@ -1,4 +1,8 @@
-"""Replaces each simulated response by planes, and measures their error on plans they were not fitted to."""
+"""Replaces each response by a fixed set of planes, and measures their error on plans they were not fitted to.
+
+That is the thesis's linearisation, and an adaptive form of it. It serves `correct = false` and the LP file. The planes
+lie on both sides of the simulation, so they give no bound: `retrofront.milp.tangents` does that.
+"""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,9 +11,9 @@ import numpy as np
 from attrs import frozen
 
 from retrofront.arrays import Floats, Ints
-from retrofront.evaluation.problem import Task
+from retrofront.evaluation import samples
+from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.sums import Additive, Term, side_by_side
-from retrofront.milp import samples
 from retrofront.milp.planes import Planes, fit_adaptively, fit_on_intervals, relative_errors
 
 _SAMPLES = 600  # of each kind: scattered, and near the front
@@ -32,6 +36,13 @@ class Fit:
     mean_error: float
     tested_on: int
 
+    def range(self, period: int, domains: list[Ints]) -> tuple[float, float]:
+        """What the planes stay within."""
+        coefficients = self.planes.coefficients
+        ends = self.totals[period].mixed(coefficients[:, :-1].T).extremes(domains)
+        low, high = sorted(self.planes.sign * float((end + coefficients[:, -1]).max()) for end in ends)
+        return low, high
+
 
 class Linearisation:
     """The fits of a run, made when first needed. All periods of a response share one."""
@@ -49,26 +60,32 @@ class Linearisation:
     def __getitem__(self, term: Term) -> Fit:
         return self._fits[term._replace(period=0)]
 
-    def cover(self, task: Task) -> None:
-        """Fit every response that this task needs."""
-        terms = {t._replace(period=0): None for gauge in task.gauges for t in gauge.figures.weights if not t.any}
+    def cover(self, problem: Problem) -> None:
+        """Fit every response that this problem needs."""
+        terms = dict.fromkeys(term._replace(period=0) for term in problem.responses)
         if wanted := [term for term in terms if term not in self._fits]:
             rng = np.random.default_rng(0)
-            plans = samples.scattered_plans(task, 200, rng)
-            rough, floors = samples.additive_goals(task, plans), _floors(task, plans)
+            plans = samples.scattered_plans(problem.domains, 200, rng)
+            rough, floors = samples.rough_objectives(problem, plans), _floors(problem, plans)
             for term in wanted:
-                self._fits[term] = self._fit(_Sampler(task, term, floors[term], rough, rng))
+                self._fits[term] = self._fit(_Sampler(problem, term, floors[term], rough, rng))
+
+    def evaluate(self, problem: Problem, plans: Ints) -> Floats:
+        """As `Problem.evaluate`, with the planes in place of the simulations."""
+        terms = {term: problem.tabulator.is_on(term, plans) for term in problem.sums.weights if term.switch}
+        terms |= {term: self[term].planes(self[term].totals[term.period](plans)) for term in problem.responses}
+        return problem.sums(plans, terms)
 
     def _fit(self, sampler: "_Sampler") -> Fit:
         """Fit, test on fresh plans, and fit again with those until the test is passed."""
         tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
         (inputs, values), floor = sampler.simulate(sampler.draw()), sampler.floor
         if self._settings["method"] == "thesis":
-            names, first = sampler.responder.names, sampler.responder.simulation.inputs[0]
+            names, first = sampler.responder.inputs, sampler.responder.simulation.inputs[0]
             along = names.index(first) if first in names else 0
-            pieces = fit_on_intervals(inputs[:, : len(names)], values, along, self._settings["pieces"])
+            pieces = fit_on_intervals(inputs[:, : sampler.width], values, along, self._settings["pieces"])
             return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces), floor))
-        width = min(len(sampler.responder.names) + 1, inputs.shape[1])
+        width = min(sampler.width + 1, inputs.shape[1])
         planes, fits = None, []
         for _ in range(_ROUNDS):
             planes = fit_adaptively(inputs[:, :width], values, floor, tolerance * _MARGIN, most, planes)
@@ -116,30 +133,32 @@ class _Sampler:
     also see whether each of the most influential spaces is changed, which lets each such case have its own.
     """
 
-    def __init__(self, task: Task, term: Term, floor: float, rough: Additive, rng: np.random.Generator) -> None:
+    def __init__(self, problem: Problem, term: Term, floor: float, rough: Additive, rng: np.random.Generator) -> None:
         self.floor = floor
-        self._task, self._name, self._rough, self._rng = task, term.name, rough, rng
-        self.responder = responder = task.problem.responder(term)
-        final = responder.inputs[-1]
-        inputs = final(samples.scattered_plans(task, 100, rng))
-        slopes = samples.slopes(inputs, responder(inputs, [term.name])[:, 0])
+        self._problem, self._name, self._rough, self._rng = problem, term.name, rough, rng
+        self.responder = responder = problem.tabulator.responder(term)
+        final = responder.totals[-1]
+        self.width = len(final.constant)
+        inputs = final(samples.scattered_plans(problem.domains, 100, rng))
+        slopes = samples.mean_slopes(inputs, responder(inputs, [term.name])[:, 0])
         effects = {space: float(np.abs((table - table[0]) @ slopes).mean()) for space, table in final.tables.items()}
         self._flagged = sorted(effects, key=lambda space: -effects[space])[:_FLAGS]
         self._totals = [
-            side_by_side([totals, *(_changed(totals, s) for s in self._flagged)]) for totals in responder.inputs
+            side_by_side([totals, *(_changed(totals, s) for s in self._flagged)]) for totals in responder.totals
         ]
 
     def fit(self, planes: Planes, errors: Floats) -> Fit:
-        width, decisions = planes.coefficients.shape[1] - 1, self._task.problem.decisions
-        names = (*self.responder.names, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
+        width, decisions = planes.coefficients.shape[1] - 1, self._problem.tabulator.decisions
+        fed = (f"fed:{number}" for number in range(self.width - len(self.responder.inputs)))
+        names = (*self.responder.inputs, *fed, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
         totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
         return Fit(planes, names[:width], totals, self.floor, float(errors.max()), float(errors.mean()), len(errors))
 
     def draw(self) -> Ints:
-        task, rng = self._task, self._rng
-        scattered = samples.scattered_plans(task, _SAMPLES, rng)
-        corners = samples.corner_plans(self.responder.inputs[-1], task.domains, _SAMPLES // 4, rng)
-        return np.concatenate([scattered, corners, samples.front_plans(task, self._rough, _SAMPLES, rng)])
+        domains, rng = self._problem.domains, self._rng
+        scattered = samples.scattered_plans(domains, _SAMPLES, rng)
+        corners = samples.corner_plans(self.responder.totals[-1], domains, _SAMPLES // 4, rng)
+        return np.concatenate([scattered, corners, samples.front_plans(self._rough, domains, _SAMPLES, rng)])
 
     def simulate(self, plans: Ints) -> tuple[Floats, Floats]:
         """Half of the plans as they end up, and the others as they stand in an earlier period."""
@@ -148,18 +167,20 @@ class _Sampler:
         for period, totals in enumerate(earlier):
             rows = slice(2 * period, None, 2 * len(earlier))
             inputs[rows] = totals(plans[rows])
-        return inputs, self.responder(inputs[:, : len(self.responder.names)], [self._name])[:, 0]
+        return inputs, self.responder(inputs[:, : self.width], [self._name])[:, 0]
 
     def test_set(self, planes: Planes) -> tuple[Floats, Floats]:
         """Fresh plans, and variants of those that the planes fit worst, since the worst errors hide in corners."""
         plans = self.draw()
         inputs, values = self.simulate(plans)
-        spaces = np.array(list(self.responder.inputs[-1].tables))
+        spaces = np.array(list(self.responder.totals[-1].tables))
         for _ in range(_CLIMBS if len(spaces) else 0):
-            worst = plans[
-                np.unique(relative_errors(planes, inputs, values, self.floor).round(12), return_index=True)[1][-40:]
-            ]
-            variants = samples.varied_plans(self._task, np.repeat(worst, 10, axis=0), spaces, self._rng)
+            errors = relative_errors(planes, inputs, values, self.floor).round(12)
+            worst = plans[np.unique(errors, return_index=True)[1][-40:]]
+            variants = np.repeat(worst, 10, axis=0)
+            picked = self._rng.choice(spaces, len(variants))
+            for space in np.unique(picked).tolist():
+                variants[picked == space, space] = self._rng.choice(self._problem.domains[space], sum(picked == space))
             more, truth = self.simulate(variants)
             plans, inputs, values = np.vstack([plans, variants]), np.vstack([inputs, more]), np.append(values, truth)
         return inputs, values
@@ -170,22 +191,23 @@ def _changed(totals: Additive, space: int) -> Additive:
     return Additive(np.zeros(1), {} if table is None else {space: 1.0 * (table != table[0]).any(axis=1)[:, None]})
 
 
-def _floors(task: Task, plans: Ints) -> dict[Term, float]:
+def _floors(problem: Problem, plans: Ints) -> dict[Term, float]:
     """For each response, the value below which its error no longer matters in proportion.
 
     That is 2 % of its largest value or, for a small item in every objective, as much of it as would make up half
     the smallest value of one of them.
     """
-    terms = task.problem.terms(plans, [gauge.figures for gauge in task.gauges])
-    pulls: dict[Term, float] = {}
-    largest: dict[Term, float] = {}
-    for gauge in task.gauges:
-        sizes = np.abs(gauge.figures(plans, terms))
-        sizes = np.maximum(sizes.min(axis=0), _FLOOR * sizes.max(axis=0)) + 1e-300
-        own: dict[Term, float] = {}
-        for term, weight in gauge.figures.weights.items():
-            key = term._replace(period=0)
-            own[key] = own.get(key, 0.0) + float((np.abs(weight.extremes(task.domains)).max(axis=0) / sizes).max())
-            largest[key] = max(largest.get(key, 0.0), float(np.abs(terms[term]).max()))
-        pulls |= {term: max(pull, pulls.get(term, 0.0)) for term, pull in own.items()}
-    return {t: max(_FLOOR * largest[t], 0.5 / pull if pull else 0.0) or 1.0 for t, pull in pulls.items()}
+    terms = problem.tabulator.terms(problem.sums, plans)
+    sizes = np.abs(problem.sums(plans, terms))
+    sizes = np.maximum(sizes.min(axis=0), _FLOOR * sizes.max(axis=0)) + 1e-300
+    floors = {}
+    for first in dict.fromkeys(term._replace(period=0) for term in problem.responses):
+        periods = [term for term in problem.responses if term._replace(period=0) == first]
+        weights = (
+            np.abs([problem.sums.weights[term].extremes(problem.domains) for term in periods]).max(axis=1).sum(axis=0)
+        )
+        half_of_a_sum = 0.5 * sizes[weights > 0] / weights[weights > 0]
+        largest = max(float(np.abs(terms[term]).max()) for term in periods)
+        # A response that was 0 in every plan has no size of its own.
+        floors[first] = max(_FLOOR * largest, float(half_of_a_sum.min(initial=1e9))) if largest else 1.0
+    return floors

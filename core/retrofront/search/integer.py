@@ -1,0 +1,205 @@
+"""The integer program as a method: the Pyomo model of each case, loaded into the solver once, and swept.
+
+`solve_with_tangents` adds planes that touch the simulation at each answer. They stay on the hopeful side of it, so
+the solver's bound holds for the simulated building. `solve_as_fitted` is the thesis's way, and gives no evidence.
+"""
+
+import collections
+import contextlib
+import functools
+import math
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from retrofront.arrays import Floats, Ints, row_hashes
+from retrofront.evaluation import samples
+from retrofront.evaluation.problem import Problem
+from retrofront.evaluation.sums import Additive
+from retrofront.evidence import Evidence
+from retrofront.milp.tangents import Tangents
+from retrofront.search.archive import Archive, listed
+from retrofront.search.run import Run
+from retrofront.search.sweep import HURRIED, PATIENT, Answer, Sweep
+from retrofront.solvers.matrices import compile_model
+from retrofront.solvers.program import Program
+from retrofront.study.model import Grid
+
+if TYPE_CHECKING:
+    from retrofront.milp.model import Model
+
+_SOLVING = "Solving the grid"
+_MOST_CASES = 16
+_BOUNDING_TRIES = 4
+_NODES = (300, 2000)  # of a solve, and of a second one if that finds nothing where much may be gained
+_DUST = 1e-8  # of a row's largest coefficient
+_FEW_CHOICES = 200  # with more, closing the last tenth of a per cent takes too long
+_PLANE_ENTRIES = 20_000  # coefficients of planes that a model holds at a time
+_ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
+
+
+def solve_with_tangents(problem: Problem, archive: Archive, run: Run, grid: Grid, zones: int = 0) -> Evidence:
+    """A complete front gets at most `zones` questions."""
+    is_large = sum(map(len, problem.domains)) > _FEW_CHOICES
+    slacks, enough = (HURRIED, 4e-3) if is_large else (PATIENT, 5e-4)
+    with _loaded(problem, run, TangentProgram) as programs:
+        sweep = Sweep(problem.question, programs, archive, run, slacks, _untied(problem) if is_large else ())
+        axes = sweep.search(grid, zones, functools.partial(run.step, _SOLVING))
+        scores = archive.scores[:0]
+        for _ in range(3):  # bounding a plan can turn up a better one
+            known, scores = scores, archive.scores[listed(archive.scores, grid, axes, zones)]
+            fresh = scores[~np.isin(row_hashes(scores), row_hashes(known))]
+            sweep.bound(fresh, enough, _BOUNDING_TRIES, functools.partial(run.step, "Bounding the plans"))
+    return sweep.evidence(axes, problem.reliance)
+
+
+def solve_as_fitted(problem: Problem, archive: Archive, run: Run, grid: Grid) -> Evidence:
+    run.step("Fitting planes")
+    run.fits.cover(problem)
+    linearised = Archive(len(problem.domains), len(problem.question.objectives))
+    with _loaded(problem, run, fitted_program) as programs:
+        try:
+            sweep = Sweep(problem.question, programs, linearised, run)
+            sweep.search(grid, 3 * run.settings.search["max_plans"], functools.partial(run.step, _SOLVING))
+        finally:
+            archive.simulate(problem, linearised.plans)
+    return Evidence()
+
+
+def _untied(problem: Problem) -> list[int]:
+    """The linear objectives that every choice changes by an amount of its own, apart from the responses."""
+    question, plain = problem.question, problem.sums.plain
+    free = [(space, domain) for space, domain in enumerate(problem.domains) if len(domain) > 1]
+
+    def tells_apart(column: int) -> bool:
+        return all(s in plain.tables and len(np.unique(plain.tables[s][own, column])) == len(own) for s, own in free)
+
+    return [
+        at for at, each in enumerate(question.objectives) if each.formula.is_linear and tells_apart(question.starts[at])
+    ]
+
+
+@contextlib.contextmanager
+def _loaded(
+    problem: Problem, run: Run, load: Callable[[Problem, Run], "IntegerProgram"]
+) -> Iterator[list["IntegerProgram"]]:
+    with _ONE_SOLVER, contextlib.ExitStack() as stack:
+        programs, cases = list[IntegerProgram](), problem.cases(_MOST_CASES)
+        for case in cases:
+            run.step("Building the integer program", len(programs) / len(cases))
+            programs.append(load(case, run))
+            stack.enter_context(programs[-1].program)
+        yield programs
+
+
+class IntegerProgram:
+    """A model as a relaxation. `evaluate` gives the sums that an answer is held to.
+
+    A *line* is a row over the model's variables and then 1. The choices are the first variables.
+    """
+
+    def __init__(self, model: "Model", run: Run, evaluate: Callable[[Ints], Floats]) -> None:
+        import pyomo.core as pyo
+
+        self._run, self._evaluate = run, evaluate
+        pyomo = model.pyomo
+        pyomo.cost, pyomo.one = pyo.Var(), pyo.Var(bounds=(1, 1))
+        values = [term.value for term in model.terms.values()]
+        matrices = compile_model(pyomo, [("A sum", each) for each in (*model.sums, *values, pyomo.cost, pyomo.one)])
+        sums, terms, (self._cost, self._one) = np.split(matrices.expressions, [len(model.sums), -2])
+        self._constant = np.append(np.zeros(len(matrices.integer)), 1.0)
+        self._sums, self._terms = np.vstack([sums, self._constant]), dict(zip(model.terms, terms, strict=True))
+        self._choices = np.array(list(pyomo.choose))  # [variable, (space, choice)]
+        self.program = Program(matrices, run.solver, exact=False)
+        self._held: dict[tuple[object, int], tuple[int, Floats]] = {}
+
+    def steps(self, row: Floats) -> Floats:
+        return np.asarray(row @ self._sums)[:-1]
+
+    def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
+        cost_lines = costs @ self._sums
+        unit = float(np.abs(cost_lines[:, :-1]).max()) or 1.0
+        self._hold("rows", rows @ self._sums)
+        self._hold("costs", self._cost - cost_lines / unit)
+        self._hold("ceiling", [ceiling / unit * self._constant - self._cost] if ceiling < math.inf else [])
+        # A solver's gap is a share of its objective. An offset far above any cost makes it a fixed amount.
+        offset = 10 * float(np.abs(cost_lines).sum(axis=1).max()) / unit + 1
+        for nodes in _NODES:
+            effort = self._run.effort(nodes, gap=tolerance / unit / offset)
+            outcome = self.program.minimise((self._cost + offset * self._one)[:-1], effort)
+            if outcome.status == "infeasible":
+                return Answer(ceiling)
+            floor = -math.inf if outcome.bound is None else (outcome.bound - offset) * unit
+            target = float(np.abs(costs[:, -1]).max())  # 0 for a ratio
+            if outcome.x is not None or not (ceiling == math.inf or ceiling - floor > 0.1 * target > 0):
+                break
+        if outcome.x is None:
+            return Answer(floor, final=True)
+        plan = self._choices[outcome.x[: len(self._choices)] > 0.5, 1]
+        modelled = self._sums[:-1] @ np.append(outcome.x, 1.0)
+        return Answer(floor, False, plan, self._evaluate(plan[None])[0], modelled)
+
+    def _hold(self, purpose: object, lines: Floats | Sequence[Floats]) -> None:
+        """Require each line to be at least 0, in place of those that were held for this purpose."""
+        for number, line in enumerate(map(_without_dust, lines)):
+            row, loaded = self._held.get((purpose, number)) or (self.program.add_row(), np.zeros(0))
+            if not np.array_equal(loaded, line[:-1]):  # for a linear objective, only the bound moves
+                self.program.set_row(row, line[:-1])
+                self._held[purpose, number] = row, line[:-1]
+            self.program.set_bounds(row, lower=-float(line[-1]))
+        for (own, number), (row, _) in self._held.items():
+            if own == purpose and number >= len(lines):
+                self.program.set_bounds(row)
+
+
+def _without_dust(line: Floats) -> Floats:
+    """Tiny coefficients upset solvers. Their variables lie from 0 to 1, so the constant can take their best case."""
+    dust = np.abs(line[:-1]) < _DUST * np.abs(line[:-1]).max()
+    return np.append(np.where(dust, 0.0, line[:-1]), line[-1] + line[:-1][dust].clip(0).sum())
+
+
+def fitted_program(problem: Problem, run: Run) -> IntegerProgram:
+    from retrofront.milp.model import Model  # importing Pyomo takes long, and many runs never need it
+
+    return IntegerProgram(Model.fitted(problem, run.fits), run, functools.partial(run.fits.evaluate, problem))
+
+
+class TangentProgram(IntegerProgram):
+    """It holds planes at its latest answers. Those are in the archive, so it also rules them out from then on."""
+
+    def __init__(self, problem: Problem, run: Run) -> None:
+        from retrofront.milp.model import Model
+
+        self._tangents, self._domains = Tangents(problem), problem.domains
+        super().__init__(Model(problem, self._tangents.ranges()), run, problem.evaluate)
+        self._sides = [(term, side) for term, sides in problem.sides().items() for side in sides]
+        room = int(np.clip(_PLANE_ENTRIES // (len(self._choices) * max(len(self._sides), 1)), 4, 24))
+        self._slots = collections.deque(range(room))
+        for anchor in samples.scattered_plans(problem.domains, 3, np.random.default_rng(0)):
+            self._touch(anchor, [])
+
+    def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
+        answer = super().minimise(costs, rows, ceiling, tolerance)
+        if answer.plan is not None:
+            same = np.zeros(len(self._constant))
+            same[: len(self._choices)] = answer.plan[self._choices[:, 0]] == self._choices[:, 1]
+            self._touch(answer.plan, [(len(answer.plan) - 1) * self._constant - same])
+        return answer
+
+    def _touch(self, anchor: Ints, more: list[Floats]) -> None:
+        """Put the planes at an anchor, and some more lines, in the place of the oldest."""
+        planes = self._tangents.planes(anchor[None], self._sides)
+        lines = [side * (self._terms[term] - self._line(plane)) for (term, side), plane in planes.items()]
+        self._hold(("planes", self._slots[0]), lines + more)
+        self._slots.rotate(-1)
+        self._run.count("planes", len(lines))
+
+    def _line(self, plane: Additive) -> Floats:
+        line = plane.constant[0] * self._constant
+        by_space = (
+            plane.tables[s][domain, 0] if s in plane.tables else 0.0 * domain for s, domain in enumerate(self._domains)
+        )
+        line[: len(self._choices)] = np.concatenate(list(by_space))
+        return np.asarray(line)

@@ -1,0 +1,212 @@
+"""Searches each building by itself, and then picks one plan from each.
+
+If the buildings' fronts are whole and small, they are added up, which gives the whole front. Otherwise the sweep runs
+on prices. Buildings whose front is out of reach are then asked for their best plans at those prices (Dantzig and
+Wolfe, 1960).
+"""
+
+import functools
+import itertools
+import math
+
+import numpy as np
+from attrs import evolve
+
+from retrofront.arrays import Floats
+from retrofront.evidence import Evidence, relative_gaps
+from retrofront.pareto.dominance import nondominated, normalised, spread
+from retrofront.pareto.grid import grid_axes
+from retrofront.pareto.merge import Criteria, merge, plain_columns
+from retrofront.search.archive import Archive, listed
+from retrofront.search.portfolio.prices import Prices, find_prices
+from retrofront.search.portfolio.rounding import Rounding
+from retrofront.search.portfolio.stock import Stock
+from retrofront.search.portfolio.table import Allowed, Selection
+from retrofront.search.portfolio.units import sites_of
+from retrofront.search.portfolio.workers import Workers
+from retrofront.search.run import Run, Search
+from retrofront.search.sweep import Answer, Sweep
+from retrofront.study.model import COMPLETE
+
+_SCOUTING_ROUNDS, _THOROUGH_ROUNDS = 5, 4
+_SCOUTED_CELLS = 36
+_SCOUTED_PRICES = 60
+_MOST_BRANCHES = 16
+_MOST_SUMS = 6_000_000  # in one step of adding up
+_MOST_WITH_EXCESS = 2000  # sums whose plants are simulated
+_REMEMBERED = 40
+_TOLERANCE = 2e-4  # of a cost: how close pricing takes its floors
+
+
+def decompose(search: Search) -> Evidence | None:
+    """None if rules tie the study together, so that it does not separate."""
+    if (sites := sites_of(search.study, search.question.rules)) is None:
+        return None
+    run, archive, search.was_split = search.run, search.archive, True
+    with Workers(run) as workers:
+        stock = Stock(search, sites, workers)
+        if stock.stuck:
+            suspects = tuple(dict.fromkeys(each.id for unit in stock.stuck for each in unit.inventory.study.members))
+            return Evidence(
+                archive.scores[:0] if stock.loses_nothing else None, reliance=stock.reliance, suspects=suspects
+            )
+        if (evidence := _added_up(search, stock)) is not None:
+            return evidence
+        for number in range(0 if stock.is_complete and stock.question.is_monotone else _SCOUTING_ROUNDS):
+            entries = len(stock.table.sums)
+            _scout(search, stock, f"Pricing, round {number + 1} of {_SCOUTING_ROUNDS}")
+            if len(stock.table.sums) == entries:
+                break
+        for _ in range(_THOROUGH_ROUNDS):
+            entries = len(stock.table.sums)
+            branches = [_Picking(stock, each, run, thorough=True) for each in _branches(stock)]
+            report = functools.partial(run.step, "Combining the buildings")
+            axes = Sweep(stock.question, branches, archive, run).search(search.grid, run.thresholds.zones, report)
+            evidence, gap = _bounded(search, stock, axes)
+            if gap <= run.thresholds.good_gap or len(stock.table.sums) == entries:  # else bounding found better plans
+                break
+        return evidence
+
+
+def _added_up(search: Search, stock: Stock) -> Evidence | None:
+    """Every sum of the pools that no other beats. None if there are too many, or the plants spoil them all.
+
+    The sums leave out the plants' excess. It can only make a plan worse, so they still cover all plans.
+    """
+    table, question, run = stock.table, stock.question, search.run
+    widest, directions = int(np.diff(table.starts).max()), question.directions()
+    most = min(_MOST_SUMS // widest, run.thresholds.added_plans * (3 if search.grid == COMPLETE else 1))
+    every_case = [range(len(site)) for site in table.sites]
+    small = math.prod(map(len, every_case)) <= 64 and sum(len(site[0]) for site in table.sites) * widest <= 4 * most
+    if not (small and stock.is_complete and question.is_monotone and all(map(stock.excess_only_harms, directions))):
+        return None
+    criteria = Criteria.plain(table.reach(np.pad(directions, ((0, 0), (0, 1)))) + 1e-30)
+    covers, picked = [], list[Selection]()
+    for cases in itertools.product(*every_case):
+        pools = table.pools(cases)
+        columns = [plain_columns(table.sums[table.starts[p] : table.starts[p + 1]] @ directions.T) for p in pools]
+        if (merged := merge(columns, criteria, most, 0.0, tick=lambda: run.step("Combining the buildings"))) is None:
+            return None
+        selections = [table.select(cases, entries) for entries in merged.picks + table.starts[pools]]
+        scores, excess = question.score(np.array([selection.total[:-1] for selection in selections]))
+        covers.append(scores[excess == 0])
+        picked += itertools.compress(selections, excess == 0)
+    cover = np.vstack(covers)
+    front = nondominated(cover)
+    axes = None if search.grid == COMPLETE or stock.has_excess else grid_axes(cover[front], search.grid)
+    if stock.has_excess:  # a sum that looks beaten may not be
+        kept = spread(normalised(cover), _MOST_WITH_EXCESS)
+    else:
+        kept = front[listed(cover[front], search.grid, axes, run.settings.search["max_plans"])]
+    if len(kept):
+        plans = stock.plans([picked[at] for at in kept])
+        search.archive.add(plans, *question.score([picked[at].total[:-1] for at in kept] + stock.excess(plans)))
+    if len(cover) and not len(search.archive.plans):
+        return None
+    return Evidence(cover[front], axes=axes, reliance=stock.reliance, suspects=())
+
+
+def _scout(search: Search, stock: Stock, step: str) -> None:
+    """Sweep a coarse grid quickly, and enrich the pools at the prices that come up."""
+    count = len(stock.question.objectives)
+    grid = (max(2, round(_SCOUTED_CELLS ** (1 / max(count - 1, 1)))),) * (count - 1)
+    if (
+        search.grid != COMPLETE
+        and max(search.grid, default=0) <= _SCOUTED_CELLS
+        and math.prod(search.grid) <= 4 * _SCOUTED_CELLS
+    ):
+        grid = search.grid
+    branches = [_Picking(stock, each, search.run, thorough=False) for each in _branches(stock)]
+    scratch = Archive(search.archive.plans.shape[1], count)
+    Sweep(stock.question, branches, scratch, search.run).search(grid, 0, lambda share: search.run.step(step))
+    search.archive.add(scratch.plans, scratch.scores, np.zeros(len(scratch.plans)))
+    weights = np.array([prices.weights for branch in branches for prices in branch.asked])
+    shapes = weights[:, :-1] * stock.table.reach(np.eye(weights.shape[1] - 1, weights.shape[1]))
+    weights = weights[spread(shapes / (np.abs(shapes).sum(axis=1, keepdims=True) + 1e-300), _SCOUTED_PRICES)]
+    stock.price(weights, np.zeros(len(weights)), False, step)
+
+
+def _bounded(search: Search, stock: Stock, axes: list[Floats] | None) -> tuple[Evidence, float]:
+    """Floors for the listed plans, or for there being none, and the widest gap.
+
+    A first pass learns which weights need pricing.
+    """
+    run, archive, step = search.run, search.archive, "Bounding the plans"
+    scores = archive.scores[listed(archive.scores, search.grid, axes, run.settings.search["max_plans"])]
+    branches = [_Bounding(stock, each, run) for each in _branches(stock)]
+    for is_first in (True, False):
+        sweep = Sweep(stock.question, branches, archive, run)
+        if sweep.find_any():
+            sweep.bound(scores, 0.0, 0, functools.partial(run.step, step))
+        unpriced = [each for branch in branches for each in branch.unpriced]
+        if not (is_first and unpriced):
+            break
+        stock.price(
+            np.array([weights for weights, _ in unpriced]), np.array([each for _, each in unpriced]), True, step
+        )
+    evidence = evolve(sweep.evidence(axes, stock.reliance), suspects=())
+    return evidence, float(relative_gaps(scores[:, 0], evidence.floors_at(scores)).max(initial=0.0))
+
+
+def _branches(stock: Stock) -> list[Allowed]:
+    """Prices mix the cases of a site, which weakens the floor. So as many sites as is affordable go case by case."""
+    options, count = [], 1
+    for cases in (tuple(range(len(site))) for site in stock.units):
+        singly = count * len(cases) <= _MOST_BRANCHES
+        options.append([(case,) for case in cases] if singly else [cases])
+        count *= len(options[-1])
+    return list(itertools.product(*options))
+
+
+class _Pricing:
+    """What both relaxations share. `asked` holds the prices of every question."""
+
+    def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:
+        self._stock, self._table, self._allowed, self._run = stock, stock.table, allowed, run
+        self.asked: list[Prices] = []
+
+    def steps(self, row: Floats) -> Floats:
+        return np.asarray(self._table.sums @ row[:-1])
+
+    def _prices(self, costs: Floats, rows: Floats, ceiling: float) -> Prices:
+        seen = self.asked[-1].seen[:_REMEMBERED] if self.asked else []
+        self.asked.append(find_prices(self._table, self._allowed, costs, rows, ceiling, seen, self._run.solver))
+        return self.asked[-1]
+
+
+class _Picking(_Pricing):
+    """Finds plans. Its floors hold only for the plans in the pools, so they are no evidence."""
+
+    def __init__(self, stock: Stock, allowed: Allowed, run: Run, thorough: bool) -> None:
+        super().__init__(stock, allowed, run)
+        self._thorough = thorough
+
+    def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
+        prices = self._prices(costs, rows, ceiling)
+        floor, rounding, found = prices.capped(prices.floor), Rounding(self._table, costs, rows, self._run), []
+        for cases in dict.fromkeys(each.cases for each in prices.seen[: prices.tied] if floor < ceiling):
+            near = [each for each in prices.seen[: prices.tied + 6] if each.cases == cases]
+            found.append(rounding.best(prices, near, self._thorough and bool(costs.any())))
+        if (best := min(filter(None, found), key=rounding.cost, default=None)) is None:
+            return Answer(floor, final=True)
+        plans = self._stock.plans([best])
+        return Answer(floor, True, plans[0], best.total[:-1] + self._stock.excess(plans)[0], best.total[:-1])
+
+
+class _Bounding(_Pricing):
+    """Gives floors that hold for all plans, and no plans. `unpriced` holds weights and tolerances that it lacks."""
+
+    def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:
+        super().__init__(stock, allowed, run)
+        self._known: dict[bytes, Prices] = {}
+        self.unpriced: list[tuple[Floats, float]] = []
+
+    def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
+        question = costs.tobytes() + rows.tobytes()
+        if question not in self._known:
+            self._known[question] = self._prices(costs, rows, math.inf)
+        prices = self._known[question]
+        if (floor := self._stock.floor(prices.weights, self._allowed)) is None:
+            size = abs(float((costs[:, :-1] @ prices.seen[0].total[:-1]).max()))
+            self.unpriced.append((prices.weights, _TOLERANCE * size))
+        return Answer(-math.inf if floor is None else prices.capped(floor), final=True)

@@ -1,0 +1,163 @@
+"""The pools of a whole portfolio: what they add up to, and what is known of the plans outside them."""
+
+import functools
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from retrofront.arrays import Flags, Floats, Ints
+from retrofront.evaluation.decisions import baseline_of, columns_of
+from retrofront.evaluation.sums import Additive, Sums
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.evidence import Reliance
+from retrofront.plugins.records import Building
+from retrofront.search.portfolio.pools import Job, Pricing
+from retrofront.search.portfolio.table import Allowed, Selection, Table
+from retrofront.search.portfolio.units import Site, Unit, units_of
+from retrofront.search.portfolio.workers import Workers
+from retrofront.search.run import Search
+
+
+class Stock:
+    """`units` is by site, case and group. A case in which some unit has no plan is left out.
+
+    `stuck` are units that leave a site with no case at all. There is a `table` only if there are none.
+    """
+
+    def __init__(self, search: Search, sites: list[Site], workers: Workers) -> None:
+        self._search, self._workers, self.question = search, workers, search.question.shared()
+        self._thresholds, self._directions = search.run.thresholds, self.question.directions()
+        self._plants = [_Plant(search, site.plant) if site.plant else None for site in sites]
+        self._floors: dict[bytes, dict[Unit, float]] = {}  # by the weights that they were priced at
+        self._columns = columns_of(search.study)
+        every_case = units_of(search.inventory, search.question, sites)
+        units = [unit for site in every_case for case in site for unit in case]
+        pools = workers.do([Job(unit, self._thresholds) for unit in units], "Searching each building")
+        self.pools = dict(zip(units, pools, strict=True))
+        self.units = [
+            [case for case in site if all(len(self.pools[unit].plans) for unit in case)] for site in every_case
+        ]
+        empty = {unit for unit in units if not len(self.pools[unit].plans)}
+        self.loses_nothing = all(self.pools[unit].complete for unit in empty)
+        stuck = (site for site, left in zip(every_case, self.units, strict=True) if not left)
+        self.stuck = [unit for site in stuck for case in site for unit in case if unit in empty]
+        if not self.stuck:
+            self.table = self._table()
+
+    @property
+    def reliance(self) -> Reliance:
+        return functools.reduce(Reliance.__or__, (pool.reliance for pool in self.pools.values()))
+
+    @property
+    def is_complete(self) -> bool:
+        return all(pool.complete for pool in self.pools.values())
+
+    @property
+    def has_excess(self) -> bool:
+        """Whether a plant adds something that depends on several buildings, and so is not in the table."""
+        return any(plant.excess.weights for plant in self._plants if plant)
+
+    def plans(self, selections: list[Selection]) -> Ints:
+        plans = np.repeat(baseline_of(self._search.study), len(selections), axis=0)
+        entries = np.array([selection.entries for selection in selections]).reshape(len(selections), -1)
+        for number, unit in enumerate(self._owners()):
+            using, places = np.nonzero(self.table.pool_of[entries] == number)
+            if unit is not None and len(using):
+                columns = np.r_[tuple(self._columns[member.id] for member in unit.inventory.study.members)]
+                plans[np.ix_(using, columns)] = self.pools[unit].plans[
+                    entries[using, places] - self.table.starts[number]
+                ]
+        return plans
+
+    def excess(self, plans: Ints) -> Floats:
+        """As [plan, sum]: what the table leaves out."""
+        plants = (plant for plant in self._plants if plant and plant.excess.weights)
+        return sum((plant.excess_of(plans) for plant in plants), np.zeros((len(plans), len(self.question.sums))))
+
+    def excess_only_harms(self, weights: Floats) -> bool:
+        return all(plant.only_harms(weights) for plant in self._plants if plant)
+
+    def floor(self, weights: Floats, allowed: Allowed) -> float | None:
+        """What `weights` · (sums, 1) is not below, for any plan. None if that needs pricing first."""
+        if not self.loses_nothing or not self.excess_only_harms(weights[:-1]):
+            return -np.inf
+        priced, along = self._floors.get(weights.tobytes(), {}), self._is_along_directions(weights[None, :-1])[0]
+        by_pool = np.minimum.reduceat(self.table.sums @ weights[:-1], self.table.starts[:-1])
+        for number, unit in enumerate(self._owners()):
+            if unit is not None and not (along and self.pools[unit].complete):
+                if unit not in priced:
+                    return None
+                by_pool[number] = priced[unit]
+        pools = self.table.pools(self.table.cheapest_cases(by_pool, allowed))
+        return float(by_pool[pools].sum() + weights @ np.append(self.table.constant, 1.0))
+
+    def price(self, weights: Floats, tolerances: Floats, certain: bool, step: str) -> None:
+        """Column generation: add each unit's cheapest plans at these weights, unless its pool must hold them."""
+        along, jobs, asked = self._is_along_directions(weights[:, :-1]), [], []
+        for unit in filter(None, self._owners()):
+            pool = self.pools[unit]
+            if (wanted := ~(along & pool.complete)).any():
+                own = weights[wanted, :-1]
+                starts = pool.plans[(pool.sums @ own.T).argmin(axis=0)]
+                jobs.append(
+                    Job(unit, self._thresholds, Pricing(own, tolerances[wanted] / len(self.pools), starts, certain))
+                )
+                asked.append(weights[wanted])
+        for job, own, found in zip(jobs, asked, self._workers.do(jobs, step), strict=True):
+            self.pools[job.unit] = self.pools[job.unit].joined(found)
+            for row, floor in zip(own, found.floors.tolist(), strict=True) if certain else ():
+                self._floors.setdefault(row.tobytes(), {})[job.unit] = floor
+        self.table = self._table()
+
+    def _table(self) -> Table:
+        """A plant's own parts are a last pool of one plan."""
+        pools = [
+            [
+                [*(self.pools[unit].sums for unit in case), *([plant.fixed(case[0].case)] if plant else [])]
+                for case in site
+            ]
+            for site, plant in zip(self.units, self._plants, strict=True)
+        ]
+        return Table(pools, np.array([each.constant for each in self.question.sums]))
+
+    def _owners(self) -> Iterator[Unit | None]:
+        """The unit of each of the table's pools, and None for a plant."""
+        for site, plant in zip(self.units, self._plants, strict=True):
+            yield from itertools.chain.from_iterable([*case, None] if plant else case for case in site)
+
+    def _is_along_directions(self, weights: Floats) -> Flags:
+        """Whether each row mixes the directions with shares of at least 0. A complete pool holds its cheapest plan."""
+        if self.question.is_monotone:
+            return np.ones(len(weights), bool)
+        from scipy.optimize import nnls
+
+        sizes = self.table.reach(np.eye(weights.shape[1], weights.shape[1] + 1))
+        directions = self._directions * sizes
+        directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
+        return np.array([nnls(directions.T, row)[1] <= 1e-10 * np.linalg.norm(row) for row in weights * sizes])
+
+
+class _Plant:
+    """What a plant adds by itself: a `fixed` amount in each case, and an `excess` that depends on all its buildings."""
+
+    def __init__(self, search: Search, plant: Building) -> None:
+        self._tabulator = tabulator = Tabulator(search.inventory, [plant])
+        self._own = tabulator.spaces_of[plant.id]
+        self._columns = np.r_[tuple(columns_of(search.study)[member] for member in tabulator.spaces_of)]
+        sums = tabulator.tabulate(search.question.shared().sums, [plant], constants=False)
+        self._fixed = Sums(sums.plain, {term: weight for term, weight in sums.weights.items() if term.switch})
+        self.excess = Sums(Additive.zero(sums.width), {t: weight for t, weight in sums.weights.items() if not t.switch})
+
+    def fixed(self, case: tuple[int, ...]) -> Floats:
+        plan = self._tabulator.baseline
+        plan[0, self._own] = case
+        return self._tabulator.evaluate(self._fixed, plan)
+
+    def excess_of(self, plans: Ints) -> Floats:
+        return self._tabulator.evaluate(self.excess, plans[:, self._columns])
+
+    def only_harms(self, weights: Floats) -> bool:
+        """Whether leaving the excess out can only lower this cost. A plant's responses are never negative."""
+        domains = [each.domain for each in self._tabulator.decisions]
+        return all(each.extremes(domains)[0][0] >= 0 for each in self.excess.mixed(weights[:, None]).weights.values())

@@ -1,0 +1,162 @@
+"""Each safeguard, against a method that errs in just the way that it guards against."""
+
+import numpy as np
+import pytest
+from attrs import evolve
+
+import retrofront
+from retrofront.evidence import Evidence, Reliance
+from retrofront.plugins.solvers import Outcome
+from retrofront.search import methods
+from retrofront.search.enumeration import every_plan
+from retrofront.solvers.glpk import GlpkSession
+from retrofront.testing import check_plugin
+from support import studies
+from support.enumeration import Everything
+
+SMOOTH = Reliance(smoothness=True)
+
+
+@pytest.fixture
+def solve(tmp_path, monkeypatch):
+    """Solves with a method that simulates every plan, and then lets `err` spoil what it hands over."""
+
+    def run(err, data=None, grid="complete"):
+        def search(search):
+            plans = np.concatenate(list(every_plan(search.problem)))
+            return err(search.archive, plans, *search.problem.score(plans))
+
+        monkeypatch.setitem(methods.BY_NAME, "local", evolve(methods.LOCAL, search=search))
+        return retrofront.solve(studies.load(tmp_path, data or studies.small()), grid=grid, method="local")
+
+    return run
+
+
+def honest(evidence):
+    def err(archive, plans, scores, excess):
+        archive.add(plans, scores, excess)
+        return evidence(archive.scores)
+
+    return err
+
+
+def floor_everywhere(floor):
+    return Evidence(cells=np.full((1, 2), np.inf), floors=np.array([floor]))
+
+
+def test_only_evidence_that_assumes_nothing_is_called_proven(solve):
+    proven, shown = (solve(honest(lambda front, r=r: Evidence(front, reliance=r))).proof for r in (Reliance(), SMOOTH))
+    assert (proven.claim, proven.assumes, proven.statement[:6]) == ("complete", None, "Proven")
+    assert (shown.claim, "roven" in shown.statement, "provided that" in shown.statement) == ("complete", False, True)
+
+
+def test_evidence_that_relies_on_an_undeclared_simulation_does_not_count(solve):
+    result = solve(honest(lambda front: Evidence(front, reliance=Reliance(True, frozenset({"mine"})))))
+    assert (result.proof.claim, result.plans[0].bound, "'mine'" in result.warnings[0]) == ("unproven", None, True)
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [
+        lambda front: Evidence(front[1:]),
+        lambda front: Evidence(front[:0]),
+        lambda front: floor_everywhere(front[:, 0].min() * 1.001),
+    ],
+)
+def test_evidence_that_a_simulated_plan_contradicts_does_not_count(solve, wrong):
+    result = solve(honest(wrong))
+    assert (result.proof.claim, "better than a bound" in result.warnings[0]) == ("unproven", True)
+
+
+def test_floors_give_a_gap_and_never_the_front(solve):
+    result = solve(honest(lambda front: floor_everywhere(front[:, 0].min())), grid=3)
+    heat = [plan.values["space_heating"] for plan in result.plans]
+    assert (result.proof.claim, result.proof.gap) == ("within_gap", pytest.approx(1 - min(heat) / max(heat)))
+
+
+def test_a_cover_that_beats_a_plan_in_any_objective_does_not_make_it_optimal(solve):
+    assert solve(honest(lambda front: Evidence(front - [0, 1])), grid=3).proof.claim == "within_gap"
+
+
+def test_values_that_do_not_repeat_void_the_claim_and_are_not_reported(solve, tmp_path):
+    def err(archive, plans, scores, excess):
+        archive.add(plans, scores * [0.99, 1], excess)
+        return Evidence(archive.scores)
+
+    result = solve(err)
+    assert (result.proof.claim, "Simulated again" in result.warnings[0]) == ("unproven", True)
+    least = Everything(studies.load(tmp_path, studies.small())).values("space_heating").min()
+    assert result.plans[0].values["space_heating"] == pytest.approx(least)
+
+
+@pytest.mark.parametrize(
+    ("more", "holds"),
+    [
+        ({"limits": {"investment": {"max": 1e6}}}, lambda plan: plan["investment"] <= 1e6),
+        ({"building_limits": {"investment": {"max": 1e6}}}, lambda plan: plan["investment"] <= 1e6),
+        ({"stages": {"years": [0], "budget": [1e6]}}, lambda plan: plan["investment"] <= 1e6),
+        (
+            {"rules": [{"choosing": "air=*", "excludes": "wall=*"}]},
+            lambda plan: "keep" in (plan.choices["house"]["air"], plan.choices["house"]["wall"]),
+        ),
+    ],
+)
+def test_plans_that_break_something_are_dropped_with_the_claim(solve, more, holds):
+    def err(archive, plans, scores, excess):
+        archive.add(plans, scores, 0 * excess)
+        return Evidence(archive.scores)
+
+    result = solve(err, studies.small() | more)
+    assert result.proof.claim == "unproven"
+    assert all(map(holds, result.plans))
+
+
+def test_finding_nothing_is_not_showing_that_there_is_nothing(solve):
+    for evidence in (Evidence(), Evidence(np.zeros((0, 2)), reliance=Reliance(True, frozenset({"mine"})))):
+        with pytest.raises(retrofront.NoPlanFoundError, match="there may be one"):
+            solve(lambda *_, evidence=evidence: evidence)
+
+
+@pytest.mark.parametrize(("method", "code", "words"), [("local", 4, "there may be one"), ("milp", 3, "provided that")])
+def test_the_exit_code_tells_none_found_from_none(cli, tmp_path, method, code, words):
+    path = studies.write(tmp_path, studies.small() | {"limits": {"space_heating": {"max": 1000}}})
+    ended, _, err = cli("run", path, "--method", method)
+    assert (ended, words in err) == (code, True)
+
+
+def test_a_bound_with_no_simulation_in_it_is_proven(tmp_path):
+    result = retrofront.solve(studies.load(tmp_path, studies.small()), ["ghg_embodied", "investment"], method="milp")
+    assert result.proof.statement.startswith("Proven by the integer program")
+
+
+def test_a_solver_s_answer_that_breaks_its_rows_shows_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(GlpkSession, "solve", lambda self, costs, *_: Outcome("optimal", 0 * costs, 1e9))
+    with pytest.raises(retrofront.NoPlanFoundError):
+        retrofront.solve(studies.load(tmp_path, studies.small()), method="milp")
+
+
+def test_a_solver_that_gives_no_bounds_of_its_own_still_gives_valid_ones(tmp_path, monkeypatch):
+    usual, study = GlpkSession.solve, studies.load(tmp_path, studies.small(1))
+    monkeypatch.setattr(GlpkSession, "solve", lambda *given: evolve(usual(*given), bound=None))
+    plan = retrofront.solve(study, ["lcc"], method="milp", gap=0.05).plans[0]
+    assert plan.values["lcc"] * 0.85 < plan.bound <= Everything(study).values("lcc").min()
+
+
+FALSELY_DECLARED = """
+import retrofront
+
+@retrofront.hookimpl
+def retrofront_objectives():
+    def spent(plan):
+        parts = [plan.total("cost"), plan.total("floor_area")]
+        at_least = lambda level: [1, -level]
+        return retrofront.Measure(parts, lambda x: x[:, 0] / x[:, 1], at_least, implies=lambda level, side: [[[-1, 0]]])
+
+    return [retrofront.Objective("spent", "", "max", spent)]
+"""
+
+
+def test_the_plugin_check_finds_a_false_declaration(tmp_path):
+    (tmp_path / "mine.py").write_text(FALSELY_DECLARED)
+    with pytest.raises(AssertionError, match="rules out a plan"):
+        check_plugin(tmp_path / "mine.py", studies.write(tmp_path, studies.small()))
