@@ -105,3 +105,30 @@ def test_progress_shows_on_a_terminal(tmp_path):
             os.close(screen)
     assert run.returncode == 0
     assert b"Writing the result" in shown
+
+
+def loaded_by(tmp_path, *arguments):
+    """The modules that a command imports in a process of its own, and its error output."""
+    script = (
+        "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from retrofront.cli.main import main; main()"
+    )
+    folders = {"XDG_CACHE_HOME": str(tmp_path / "home"), "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
+    command = [sys.executable, "-c", script, *map(str, arguments)]
+    done = subprocess.run(command, cwd=tmp_path, env=os.environ | folders, capture_output=True, text=True, check=True)
+    *shown, modules = done.stdout.splitlines()
+    return set(modules.split()), shown, done.stderr
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="the cache folder is moved in the way of Linux")
+def test_a_first_run_says_that_it_compiles_and_later_ones_load_only_what_they_need(tmp_path):
+    study = EXAMPLES / "lamella.toml"
+    _, first, err = loaded_by(tmp_path, "check", study)
+    assert err.count("Compiling") == 1
+    modules, second, err = loaded_by(tmp_path, "check", study)
+    assert (second, err) == (first, "")
+    assert not modules & {"pvlib", "pandas", "pyomo", "moocore", "retrofront.search"}
+    assert not list(tmp_path.rglob("sieve*.nbi"))
+    for entry in (tmp_path / "home").rglob("*.npz"):
+        entry.write_bytes(entry.read_bytes()[:100] + bytes(400) + entry.read_bytes()[500:])
+    modules, third, _ = loaded_by(tmp_path, "check", study)
+    assert (third, "pvlib" in modules) == (first, True)

@@ -1,4 +1,7 @@
-"""The Python interface: load a study, solve it, or evaluate one plan."""
+"""The Python interface: load a study, solve it, or evaluate one plan.
+
+The search is imported only by the functions that use it, so that the others start sooner.
+"""
 
 import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
@@ -7,10 +10,9 @@ from typing import Any
 
 from attrs import evolve
 
-from retrofront.analysis.comparison import Comparison, compare_scenarios
+from retrofront.analysis.comparison import Comparison
 from retrofront.analysis.sensitivity import Sensitivity, analyse
 from retrofront.arrays import one_thread
-from retrofront.driver import run_study
 from retrofront.evaluation.choosing import Choices, Years, read_choices
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.tabulator import Tabulator
@@ -18,6 +20,7 @@ from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.files.output import write_files
+from retrofront.files.store import user_folder
 from retrofront.pareto.general import Front, general_front, listed_objectives
 from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import PluginSource, Registry
@@ -26,8 +29,6 @@ from retrofront.result import Result, result_of
 from retrofront.results.assemble import values_of
 from retrofront.results.record import Values
 from retrofront.results.stored import read_result
-from retrofront.search.portfolio.cache import default_folder
-from retrofront.search.run import Resources, Run
 from retrofront.study import goals, keys
 from retrofront.study.fields import Fields, Where
 from retrofront.study.model import COMPLETE, Grid, Study
@@ -73,8 +74,10 @@ def solve(
         searching["correct"] = True
     study = evolve(study, settings=evolve(study.settings, solver=solving, search=searching))
     names, levels = request(study, objectives, grid)
+    from retrofront.driver import run_study
+
     with one_thread():
-        return run_study(study, names, levels, Run.of(study, progress, _resources(scheduler, workers, cache)))
+        return run_study(study, names, levels, _starter(progress, scheduler, workers, cache)(study))
 
 
 def compare(
@@ -92,10 +95,11 @@ def compare(
 
     `regret` names the objective in which regret is measured. By default it is the first that the scenarios change.
     """
+    from retrofront.analysis.scenarios import compare_scenarios
+
     names, levels = request(study, objectives, grid)
-    resources = _resources(scheduler, workers, cache)
     with one_thread():
-        return compare_scenarios(study, names, levels, regret, lambda each: Run.of(each, progress, resources))
+        return compare_scenarios(study, names, levels, regret, _starter(progress, scheduler, workers, cache))
 
 
 def sensitivity(
@@ -187,5 +191,14 @@ def _settings(section: str, declared: Sequence[Key], settings: Mapping[str, Any]
     return checked
 
 
-def _resources(scheduler: str | None, workers: int | None, cache: FilePath | bool) -> Resources:
-    return Resources(scheduler, workers, default_folder() if cache is True else Path(cache) if cache else None)
+def _starter(
+    progress: Callable[[str, float | None], None] | None,
+    scheduler: str | None,
+    workers: int | None,
+    cache: FilePath | bool,
+) -> Callable[[Study], Any]:
+    from retrofront.search.run import Resources, Run
+
+    if cache is True:
+        cache = os.environ.get("RETROFRONT_CACHE") or user_folder("retrofront")
+    return lambda study: Run.of(study, progress, Resources(scheduler, workers, Path(cache) if cache else None))

@@ -1,5 +1,7 @@
 """Array types, and compilation of loops over them."""
 
+import functools
+import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
@@ -25,10 +27,8 @@ def compiled(function: _Function) -> _Function:
     except RuntimeError:  # a read-only install and no writable home
         return cast(_Function, numba.njit(**options)(function))
     if (cache := getattr(dispatcher, "_cache", None)) is not None:
-        cache.load_overload, cache.save_overload = (
-            _forgiving(cache, cache.load_overload),
-            _forgiving(cache, cache.save_overload),
-        )
+        cache.load_overload = _announcing(_forgiving(cache, cache.load_overload))
+        cache.save_overload = _forgiving(cache, cache.save_overload)
     return cast(_Function, dispatcher)
 
 
@@ -44,6 +44,22 @@ def _forgiving(cache: Any, method: Callable[..., Any]) -> Callable[..., Any]:
             return None
 
     return call
+
+
+def _announcing(load: Callable[..., Any]) -> Callable[..., Any]:
+    """Numba compiles whatever it cannot load."""
+
+    def call(*arguments: Any) -> Any:
+        if (code := load(*arguments)) is None:
+            _say_compiling()
+        return code
+
+    return call
+
+
+@functools.cache
+def _say_compiling() -> None:
+    logging.getLogger("retrofront").info("Compiling, which takes a few seconds. Later runs start sooner.")
 
 
 def one_thread() -> AbstractContextManager[Any]:

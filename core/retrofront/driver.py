@@ -53,7 +53,7 @@ def run_question(formulas: Formulas, question: Question, grid: Grid, run: Run) -
         "time_limit": study.settings.solver["time_limit"],
         "linearisation": run.fits.summary(),
     }
-    warnings = [*run.warnings, *verdict.warnings]
+    warnings = list(dict.fromkeys([*run.warnings, *verdict.warnings]))
     result = result_of(assemble(formulas, question, verdict.plans, verdict.floors, verdict.proof, facts, warnings))
     result.run["seconds"] = round(time.monotonic() - run.started, 3)
     if verdict.proof.stopped_by == "interrupt":

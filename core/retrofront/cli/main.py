@@ -1,6 +1,8 @@
 """The commands and their arguments."""
 
+import atexit
 import contextlib
+import gc
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -15,7 +17,6 @@ from retrofront.analysis.one_plan import look_at
 from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.starter import write_starter
-from retrofront.driver import FINISHING
 from retrofront.errors import InfeasibleError, NoPlanFoundError, RetrofrontError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.plugins.registry import Registry
@@ -97,6 +98,8 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Find the best plans, and write the result."""
+    from retrofront.driver import FINISHING
+
     with _output(as_json) as print_json:
         loaded = _load(study, weather, plugin)
         folder = _writable_folder(out, loaded)
@@ -280,11 +283,15 @@ def new(
 
 
 def main() -> None:
+    # Importing Numba makes a great many objects that stay. Searching them for garbage takes a fifth of a small run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(prog_name="retrofront")
+        with terminal.notices():
+            app(prog_name="retrofront")
     except RetrofrontError as error:
         terminal.complain(str(error))
         sys.exit(4 if isinstance(error, NoPlanFoundError) else 3 if isinstance(error, InfeasibleError) else 2)

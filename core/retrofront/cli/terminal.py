@@ -1,6 +1,7 @@
 """All output to the terminal. Users' text is never read as markup or as control codes."""
 
 import contextlib
+import logging
 import shlex
 import signal
 import sys
@@ -21,6 +22,18 @@ def complain(text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         complain(f"Warning: {warning}")
+
+
+@contextlib.contextmanager
+def notices() -> Iterator[None]:
+    """Show what retrofront logs, such as that it is compiling."""
+    logger, handler = logging.getLogger("retrofront"), logging.StreamHandler(sys.stderr)
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
 
 
 def quoted(path: object) -> str:

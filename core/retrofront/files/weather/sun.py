@@ -6,6 +6,7 @@ import numpy as np
 from attrs import frozen
 
 from retrofront.arrays import Floats
+from retrofront.files.weather.memory import remembered
 
 HOURS = 8760
 _YEAR = 2001  # typical years have no date of their own, so one common year serves for all
@@ -21,19 +22,29 @@ class Sun:
 @functools.lru_cache(maxsize=64)
 def sun_path(latitude: float, longitude: float, utc_offset: float) -> Sun:
     """The sun at the middle of each hour of a clock that is `utc_offset` hours ahead of UTC."""
-    import pandas as pd
-    from pvlib import irradiance, solarposition
 
-    hours = np.arange(HOURS) + 0.5
-    times = pd.Timestamp(_YEAR, 1, 1, tz="UTC") + pd.to_timedelta(hours - utc_offset, unit="h")
-    position = solarposition.get_solarposition(times, latitude, longitude)
-    outside = irradiance.get_extra_radiation(hours // 24 + 1)
-    return Sun(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy(), np.asarray(outside))
+    def compute() -> Floats:
+        import pandas as pd
+        from pvlib import irradiance, solarposition
+
+        hours = np.arange(HOURS) + 0.5
+        times = pd.Timestamp(_YEAR, 1, 1, tz="UTC") + pd.to_timedelta(hours - utc_offset, unit="h")
+        position = solarposition.get_solarposition(times, latitude, longitude)
+        return np.array(
+            [position["apparent_zenith"], position["azimuth"], irradiance.get_extra_radiation(hours // 24 + 1)]
+        )
+
+    return Sun(*remembered(compute, "path", latitude, longitude, utc_offset))
 
 
 def split_radiation(total: Floats, sun: Sun) -> tuple[Floats, Floats]:
     """Direct normal and diffuse horizontal radiation from the global, by the model of Erbs."""
-    from pvlib import irradiance
 
-    split = irradiance.erbs(total, sun.zenith, np.arange(HOURS) // 24 + 1)
-    return np.asarray(split["dni"]), np.asarray(split["dhi"])
+    def compute() -> Floats:
+        from pvlib import irradiance
+
+        split = irradiance.erbs(total, sun.zenith, np.arange(HOURS) // 24 + 1)
+        return np.array([split["dni"], split["dhi"]])
+
+    direct, diffuse = remembered(compute, "split", total, sun.zenith)
+    return direct, diffuse

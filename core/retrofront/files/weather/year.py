@@ -10,6 +10,7 @@ import numpy as np
 from attrs import field, frozen
 
 from retrofront.arrays import Floats
+from retrofront.files.weather.memory import remembered
 from retrofront.files.weather.sun import HOURS, Sun, sun_path
 
 DAYS_IN_MONTH = np.array([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -61,6 +62,10 @@ class Weather:
         `sky` is "isotropic" or "perez". `beam_factor` holds the coefficients, lowest power first, of a
         polynomial in the angle of incidence (radians) that scales the beam.
         """
+        plane = (float(azimuth), float(tilt), float(albedo), sky, tuple(map(float, beam_factor)))
+        return remembered(lambda: self._on_plane(*plane), "plane", self.digest, plane)
+
+    def _on_plane(self, azimuth: float, tilt: float, albedo: float, sky: str, beam_factor: Sequence[float]) -> Floats:
         from pvlib import atmosphere, irradiance
 
         sun = self._sun

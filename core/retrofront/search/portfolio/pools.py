@@ -1,5 +1,7 @@
 """The work on one unit, which any process can do: finding the plans of it that the portfolio may choose from."""
 
+from typing import Any
+
 import numpy as np
 from attrs import evolve, field, frozen
 
@@ -33,6 +35,22 @@ class Pool:
     complete: bool = False
     reliance: Reliance = field(factory=Reliance)
     floors: Floats = field(factory=lambda: np.zeros(0))
+
+    def to_arrays(self) -> dict[str, Any]:
+        rough, flags = np.array(sorted(self.reliance.rough), str), [self.complete, self.reliance.smoothness]
+        return {
+            "plans": self.plans.astype(np.int32),
+            "sums": self.sums,
+            "floors": self.floors,
+            "flags": flags,
+            "rough": rough,
+        }
+
+    @classmethod
+    def of(cls, arrays: dict[str, Any]) -> "Pool":
+        complete, smoothness = arrays["flags"].tolist()
+        reliance = Reliance(smoothness, frozenset(arrays["rough"].tolist()))
+        return cls(arrays["plans"].astype(np.int64), arrays["sums"], complete, reliance, arrays["floors"])
 
     def joined(self, other: "Pool") -> "Pool":
         plans, sums = np.vstack([self.plans, other.plans]), np.vstack([self.sums, other.sums])

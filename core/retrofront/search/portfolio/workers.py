@@ -13,10 +13,11 @@ import numpy as np
 
 from retrofront.arrays import one_thread
 from retrofront.errors import RetrofrontError
-from retrofront.search.portfolio.cache import Cache
+from retrofront.files.store import Store
 from retrofront.search.portfolio.pools import Job, Pool
 from retrofront.search.run import Run
 
+_CACHE_BYTES = 2 * 10**9
 _WORTH_PROCESSES = 5.0  # seconds of work left, against about two for starting them
 
 
@@ -25,7 +26,7 @@ class Workers:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._cache = Cache(run.resources.cache, run.warnings)
+        self._cache = Store(run.resources.cache, "pool", _CACHE_BYTES, run.warnings.append)
         self._executor: Any = None
         self._stack = contextlib.ExitStack()
 
@@ -44,16 +45,13 @@ class Workers:
         """A pool for each job. Equal jobs are done once."""
         keys = [_key(job) for job in jobs]
         distinct = dict(zip(keys, jobs, strict=True))
-        done = {
-            key: pool
-            for key, job in distinct.items()
-            if job.unit.travels and (pool := self._cache.get(key)) is not None
-        }
+        stored = {key: self._cache.get(key) for key, job in distinct.items() if job.unit.travels}
+        done = {key: Pool.of(arrays) for key, arrays in stored.items() if arrays is not None}
         self._run.count("computed", 0)
         self._run.count("cached", len(done) if jobs and jobs[0].pricing is None else 0)
         for key, pool in self._results({key: job for key, job in distinct.items() if key not in done}, step):
             if distinct[key].unit.travels:
-                self._cache.put(key, pool)
+                self._cache.put(key, pool.to_arrays())
             self._run.count("computed", distinct[key].pricing is None)
             done[key] = pool
         return [done[key] for key in keys]
