@@ -12,11 +12,8 @@ from pymoo.operators.sampling.rnd import IntegerRandomSampling
 from pymoo.optimize import minimize
 
 import retrofront
-from retrofront.evaluation.problem import Task
-from retrofront.evaluation.tabulator import Problem
-from retrofront.expressions.formulas import Formulas
-from retrofront.expressions.question import Brief
-from timing import SHARED, report, timed
+from retrofront.evaluation.problem import Problem
+from timing import SHARED, problem_of, report, timed
 
 NAMES = ["space_heating", "investment"]
 
@@ -24,20 +21,22 @@ NAMES = ["space_heating", "investment"]
 class Genes(GeneticProblem):
     """An integer gene per space. Every plan that is visited is remembered."""
 
-    def __init__(self, task: Task) -> None:
-        super().__init__(n_var=len(task.domains), n_obj=2, xl=0, xu=[len(d) - 1 for d in task.domains], vtype=int)
-        self.task, self.visited = task, []
+    def __init__(self, problem: Problem) -> None:
+        highest = [len(domain) - 1 for domain in problem.domains]
+        super().__init__(n_var=len(highest), n_obj=len(problem.question.objectives), xl=0, xu=highest, vtype=int)
+        self.problem, self.visited = problem, []
 
     def _evaluate(self, x: np.ndarray, out: dict, *args: object, **kwargs: object) -> None:
-        out["F"] = self.task.score(x.astype(np.int64))[0]
+        out["F"] = self.problem.score(x.astype(np.int64))[0]
         self.visited.append(out["F"])
 
 
-def evolve(task: Task) -> np.ndarray:
-    genes = Genes(task)
+def evolve(problem: Problem, until: tuple[str, float]) -> np.ndarray:
+    """The scores of every plan that NSGA-II visits, in so many generations or seconds."""
+    genes = Genes(problem)
     mutation = PM(prob=1.0, eta=3.0, vtype=float, repair=RoundingRepair())
     algorithm = NSGA2(100, IntegerRandomSampling(), crossover=UniformCrossover(), mutation=mutation)
-    minimize(genes, algorithm, ("n_gen", 3000), seed=1)
+    minimize(genes, algorithm, until, seed=1, copy_algorithm=False)
     return np.concatenate(genes.visited)
 
 
@@ -49,8 +48,7 @@ def run() -> None:
     study = retrofront.load(SHARED / "studies/lamella.toml")
     front = np.array(json.loads((SHARED / "reference/lamella.json").read_text())["fronts"][0]["points"])
     ours, result = timed(lambda: retrofront.solve(study, NAMES, "complete"))
-    task = Task.of(Problem(study, study.members), Brief.of(Formulas(study), NAMES))
-    theirs, visited = timed(lambda: evolve(task), 1)
+    theirs, visited = timed(lambda: evolve(problem_of(study, NAMES), ("n_gen", 3000)), 1)
     found = np.array([[plan.values[name] for name in NAMES] for plan in result.plans])
     report(
         "complete lamella front, NSGA-II / retrofront",

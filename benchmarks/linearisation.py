@@ -8,8 +8,9 @@ from timing import SHARED, report
 
 def run() -> None:
     study = retrofront.load(SHARED / "studies/lamella.toml")
+    search = study.settings.search | {"correct": False}
     for changes in ({"method": "thesis", "pieces": 1}, {"method": "thesis", "pieces": 3}, {"method": "adaptive"}):
-        settings = attrs.evolve(study.settings, linearisation=study.settings.linearisation | changes)
+        settings = attrs.evolve(study.settings, linearisation=study.settings.linearisation | changes, search=search)
         fit = retrofront.solve(attrs.evolve(study, settings=settings), grid=1).run["linearisation"]
         what = f"mean and worst error, `{fit['method']}` with {fit['planes']} plane{'s' * (fit['planes'] > 1)}"
         report(what, f"{fit['mean_error']:.2%}, {fit['worst_error']:.2%}", "≤ 0.5 %" * (fit["method"] == "adaptive"))

@@ -1,6 +1,5 @@
 """Many buildings: against one MILP in HiGHS, and growth with their number."""
 
-import functools
 import json
 import subprocess
 import sys
@@ -8,18 +7,16 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-from retrofront.milp.linearise import Linearisation
-from retrofront.milp.oracle import PlanOracle
 
 import retrofront
 from retrofront.arrays import one_thread
-from retrofront.evaluation.problem import Task
-from retrofront.evaluation.tabulator import Problem
-from retrofront.expressions.formulas import Formulas
-from retrofront.expressions.question import Brief
+from retrofront.milp.fitting import Linearisation
+from retrofront.milp.model import Model
 from retrofront.report.page import report_html
 from retrofront.solvers import highs
-from timing import ROOT, SHARED, process, report, timed
+from retrofront.solvers.matrices import compile_model
+from retrofront.solvers.program import Program
+from timing import ROOT, SHARED, problem_of, process, report, timed
 
 SAMPLED = (12, 37, 62, 87)  # of the 100 points
 PEER_SECONDS = 20  # a solve that is cut short counts as this, which favours the peer
@@ -61,14 +58,20 @@ def measure_report(what: str, folder: Path, seconds: float) -> None:
 def one_milp(path: Path, budgets: list[float]) -> float:
     """Mean seconds of a solve, with HiGHS's own defaults. Fitting and building the model are not counted."""
     study = retrofront.load(path)
-    task = Task.of(Problem(study, study.members), Brief.of(Formulas(study), study.objectives))
+    problem = problem_of(study, study.objectives)
     fits = Linearisation(study.settings.linearisation | {"tolerance": 0.01})
     with one_thread():
-        fits.cover(task)
-    highs._OPTIONS = {"output_flag": False}
-    effort = functools.partial(retrofront.Effort, PEER_SECONDS, 0.001)
-    with PlanOracle(task, fits, study.registry.solver("highs"), effort) as oracle:
-        return float(np.mean([timed(functools.partial(oracle, 0, np.array([np.inf, b])), 1)[0] for b in budgets]))
+        fits.cover(problem)
+    model = Model.fitted(problem, fits)
+    matrices = compile_model(model.pyomo, [("A sum", each) for each in model.sums])
+    heat, investment = matrices.expressions
+    highs._OPTIONS, seconds = {"output_flag": False}, []
+    with Program(matrices, study.registry.solver("highs"), exact=False) as program:
+        row = program.add_row(investment[:-1])
+        for budget in budgets:
+            program.set_bounds(row, upper=budget - investment[-1])
+            seconds.append(timed(lambda: program.minimise(heat[:-1], retrofront.Effort(PEER_SECONDS, 0.001)), 1)[0])
+    return float(np.mean(seconds))
 
 
 def run() -> None:
@@ -80,6 +83,17 @@ def run() -> None:
         peer = 100 * one_milp(small, [plans[at]["values"]["investment"] for at in SAMPLED])
         what = f"100 points from one MILP in HiGHS ({len(SAMPLED)} timed) / the whole command"
         report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}", "≥ 5")
+        three = small.with_name("three.toml")
+        text = small.read_text(encoding="utf-8").replace('"investment"]', '"investment", "ghg"]')
+        three.write_text(text.replace("grid = 100", "grid = 10"), encoding="utf-8")
+        longer, _, result = command(three)
+        gaps = [plan["gap"] for plan in result["plans"]]
+        report(
+            f"50 buildings, with carbon too, on a grid of 10: worst gap of {len(gaps)} plans",
+            f"{max(gaps):.2%}",
+            "≤ 2 %",
+        )
+        report("the same / two objectives", f"{longer:.1f} s / {seconds:.1f} s = {longer / seconds:.1f}")
         large, megabytes, result = command(stock := block(Path(scratch), 500))
         report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}", "≤ 12")
         report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB", "≤ 2,000 MB")

@@ -9,6 +9,7 @@ BENCHMARKS = (
     "startup",
     "kernel",
     "genetic",
+    "large",
     "augmecon",
     "linearisation",
     "systems",

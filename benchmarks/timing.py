@@ -6,11 +6,18 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import psutil
+
+from retrofront import Study
+from retrofront.evaluation.problem import Problem
+from retrofront.evaluation.tabulator import Tabulator
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.question import Question
+from retrofront.expressions.tracing import Formulas
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = ROOT.parent / "shared"
@@ -27,22 +34,27 @@ def timed(work: Callable[[], Answer], repeats: int = 3) -> tuple[float, Answer]:
     return min(times), answer
 
 
-def process(*arguments: object, repeats: int = 3) -> tuple[float, float]:
+def process(*arguments: object, repeats: int = 3, env: dict[str, str] | None = None) -> tuple[float, float]:
     """The least seconds of Python with these arguments in an empty folder, and the peak MB with its children."""
 
     def run() -> float:
         peak = 0
         with tempfile.TemporaryDirectory() as folder:
-            child = psutil.Popen([sys.executable, *map(str, arguments)], cwd=folder, stdout=subprocess.DEVNULL)
+            child = psutil.Popen([sys.executable, *map(str, arguments)], cwd=folder, env=env, stdout=subprocess.DEVNULL)
             while child.poll() is None:
                 with contextlib.suppress(psutil.Error):
                     peak = max(peak, sum(each.memory_info().rss for each in (child, *child.children(recursive=True))))
-                time.sleep(0.05)
+                time.sleep(0.02)
         if child.returncode:
             raise SystemExit(f"{arguments} failed")
         return peak / 1e6
 
     return timed(run, repeats)
+
+
+def problem_of(study: Study, objectives: Sequence[str]) -> Problem:
+    inventory = Inventory(study)
+    return Problem.of(Tabulator(inventory, study.members), Question.of(Formulas(inventory), objectives))
 
 
 def report(what: str, figure: str, target: str = "") -> None:

@@ -109,9 +109,7 @@ def test_progress_shows_on_a_terminal(tmp_path):
 
 def loaded_by(tmp_path, *arguments):
     """The modules that a command imports in a process of its own, and its error output."""
-    script = (
-        "import sys, atexit; atexit.register(lambda: print(*sys.modules)); from retrofront.cli.main import main; main()"
-    )
+    script = "import sys, atexit; atexit.register(lambda: print(*sys.modules)); import retrofront.__main__"
     folders = {"XDG_CACHE_HOME": str(tmp_path / "home"), "NUMBA_CACHE_DIR": str(tmp_path / "compiled")}
     command = [sys.executable, "-c", script, *map(str, arguments)]
     done = subprocess.run(command, cwd=tmp_path, env=os.environ | folders, capture_output=True, text=True, check=True)
