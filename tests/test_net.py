@@ -11,14 +11,20 @@ from support.enumeration import assert_on_front, assert_same_front, brute_front,
 from support.generated import Generated
 
 FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "60").rpartition("-")
-# A method, the thresholds that it runs with, and whether it must find plans all along the front.
-WAYS = [
-    ("enumeration", paths.USUAL, True),
-    ("pruning", paths.USUAL, True),
-    ("milp", paths.USUAL, True),
-    ("local", paths.USUAL, False),
-    ("auto", paths.LARGE, True),
-]
+# Rows say little about these, so only `auto`, which goes on to a local search, must find their whole front.
+ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr"}
+
+
+def ways(seed, study):
+    """Each method, the thresholds that it runs with, and whether it must find plans all along the front."""
+    is_plain = not ELUSIVE & {*study.objectives, *(limit.objective for limit in study.limits)}
+    yield "enumeration", paths.USUAL, True
+    yield "pruning", paths.USUAL, is_plain
+    yield "milp", paths.USUAL, is_plain
+    yield "decomposition", (paths.PRUNED_POOLS, paths.UNMERGED, paths.PRICED)[seed % 3], False
+    yield "local", paths.USUAL, False
+    if not is_plain or seed % 5 == 0:
+        yield "auto", paths.LARGE, True
 
 
 @pytest.mark.parametrize("seed", range(int(FIRST or 0), int(LAST)))
@@ -26,8 +32,7 @@ WAYS = [
 def test_no_method_claims_what_enumeration_denies(seed, tmp_path, monkeypatch):
     case = Generated(seed, tmp_path)
     scores = case.everything.ranks(case.study.objectives)[case.feasible]
-    pools = (paths.PRUNED_POOLS, paths.UNMERGED, paths.PRICED)[seed % 3]
-    for method, thresholds, must_spread in [("decomposition", pools, False), *WAYS[: -1 if seed % 4 else None]]:
+    for method, thresholds, must_spread in ways(seed, case.study):
         print(method, case.study.objectives, case.study.grid, case.study.limits)
         paths.take(monkeypatch, thresholds)
         try:

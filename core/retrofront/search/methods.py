@@ -108,7 +108,9 @@ def _suits_milp(search: Search) -> bool:
 
 
 def _suits_local(search: Search) -> bool:
-    return search.gap > search.run.thresholds.poor_gap and _can_be_whole(search)
+    """Rows may steer a plugin's measure poorly, and the gaps do not show it if that is not the first objective."""
+    has_measure = any(each.formula.holds_code for each in search.question.objectives[1:])
+    return (search.gap > search.run.thresholds.poor_gap or has_measure) and _can_be_whole(search)
 
 
 def _is_last_hope(search: Search) -> bool:

@@ -21,6 +21,9 @@ from retrofront.plugins.solvers import Effort, Outcome, Solver
 _FOREVER_MS = 2**31 - 2
 _UNWATCHED_MS = 700  # a solve that ends this soon needs no callback to notice Ctrl-C
 _EVENTS_PER_NODE = 6
+# The simplex method can go round in circles, which these two end.
+_STEPS_PER_LINE = 50
+_STALLED_MS = 120_000
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p)
 
 
@@ -122,8 +125,11 @@ class GlpkSession:
         controls = glpk.glp_smcp()
         glpk.glp_init_smcp(controls)
         controls.msg_lev, controls.meth = glpk.GLP_MSG_OFF, glpk.GLP_DUALP
+        size = glpk.glp_get_num_rows(self._problem) + len(self._costs)
+        last = glpk.glp_get_it_cnt(self._problem) + 1000 + _STEPS_PER_LINE * size
         while True:
             controls.tm_lim = min(_milliseconds(deadline), 1000)
+            controls.it_lim = max(last - glpk.glp_get_it_cnt(self._problem), 0)
             code: int = glpk.glp_simplex(self._problem, controls)
             if code == 0 and glpk.glp_get_status(self._problem) == glpk.GLP_INFEAS:
                 controls.meth = glpk.GLP_PRIMAL  # only the primal method tells infeasible from unbounded
@@ -161,7 +167,7 @@ class GlpkSession:
             if code != glpk.GLP_ETMLIM or _milliseconds(deadline) < _UNWATCHED_MS:
                 return code
             controls.use_sol = int(glpk.glp_mip_status(self._problem) == glpk.GLP_FEAS)
-        controls.tm_lim = _milliseconds(deadline)
+        controls.tm_lim = min(_milliseconds(deadline), _FOREVER_MS if effort.nodes is None else _STALLED_MS)
         with _watched(controls, math.inf if effort.nodes is None else effort.nodes * _EVENTS_PER_NODE) as bounds:
             code = glpk.glp_intopt(self._problem, controls)
         self._bound = max([self._bound, *bounds])

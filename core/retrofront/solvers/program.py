@@ -24,6 +24,7 @@ class Program:
     """Use it in a `with` block. `solves` counts the solver's runs.
 
     Unless it is `exact`, an answer may break a row by the solver's tolerance: for callers that check answers anyway.
+    A solve that fails then only counts as stopped.
     """
 
     def __init__(self, matrices: Matrices, solver: Solver, exact: bool = True) -> None:
@@ -118,7 +119,12 @@ class Program:
         """Solve, and cut off each answer that only the solver's tolerance let through."""
         for _ in range(_MOST_CUTS):
             self.solves += 1
-            outcome = self._session.solve(costs, effort, start)
+            try:
+                outcome = self._session.solve(costs, effort, start)
+            except ModelError:
+                if self._exact:
+                    raise
+                return Outcome("stopped")
             if outcome.x is None:
                 return outcome
             x = np.where(self.integer, np.round(outcome.x), outcome.x) + 0.0

@@ -46,7 +46,8 @@ def decompose(search: Search) -> Evidence | None:
     with Workers(run) as workers:
         stock = Stock(search, sites, workers)
         if stock.stuck:
-            suspects = tuple(dict.fromkeys(each.id for unit in stock.stuck for each in unit.inventory.study.members))
+            members = (each for unit in stock.stuck for each in unit.inventory.study.members)
+            suspects = tuple(dict.fromkeys(name for each in members for name in (each.id, *each.serves)))
             return Evidence(
                 archive.scores[:0] if stock.loses_nothing else None, reliance=stock.reliance, suspects=suspects
             )

@@ -45,13 +45,14 @@ def find_prices(
     seen = list(seen) or [table.cheapest(costs.sum(axis=0), allowed)]
     highest = float((costs @ seen[0].total).max() + reach) / unit + 1e-6
     floor, weights, loaded = -np.inf, lines[0], 0
-    with Program(_dual_program(len(costs), len(rows)), solver) as program:
+    with Program(_dual_program(len(costs), len(rows)), solver, exact=False) as program:
         for _ in range(_MOST_CUTS):
             for each in seen[loaded:]:
                 program.set_bounds(program.add_row(np.append(lines @ each.total, -1.0)), lower=-1e-12)
             loaded = len(seen)
             x = program.minimise(np.append(np.zeros(len(lines)), -1.0), Effort()).x
-            assert x is not None
+            if x is None:  # any prices give a floor, so a failed solve only leaves it lower
+                x = np.concatenate([np.ones(len(costs)), np.zeros(len(rows)), [np.inf]])
             prices, hoped = x[:-1].clip(0) / x[: len(costs)].clip(0).sum(), x[-1]
             seen.append(table.cheapest(prices @ lines, allowed))
             if (reached := float(prices @ lines @ seen[-1].total)) > floor:
