@@ -61,7 +61,7 @@ def one_milp(path: Path, budgets: list[float]) -> float:
     problem = problem_of(study, study.objectives)
     fits = Linearisation(study.settings.linearisation | {"tolerance": 0.01})
     with one_thread():
-        fits.cover(problem)
+        fits.fit_all(problem)
     model = Model.fitted(problem, fits)
     matrices = compile_model(model.pyomo, [("A sum", each) for each in model.sums])
     heat, investment = matrices.expressions

@@ -223,3 +223,29 @@ def test_simulations_that_feed_each_other_in_a_circle_are_named(tmp_path):
     (tmp_path / "fed.py").write_text(f"NAME = 'other'\n{circle}")
     with pytest.raises(retrofront.PluginError, match="depend on its own responses"):
         retrofront.evaluate(studies.load(tmp_path, studies.small(), plugins=[tmp_path / "fed.py"]))
+
+
+def roofs(surfaces, household):
+    """A building that exports only when nearly all its surfaces have the best panels."""
+    data = studies.small(roof=0, wall=1, window=0, ventilation=0, heating=0)
+    panels = {"type": "pv", "performance_ratio": 0.8, "lifetime": 30}
+    data["options"] += [panels | {"id": f"pv-{n}", "efficiency": 0.07 * n, "cost": 700 * n} for n in (1, 2, 3)]
+    data["carriers"]["electricity"]["feed_in"] = 0.5
+    house = data["buildings"][0]
+    house["household_electricity"] = household
+    house["spaces"] += [
+        {"id": f"pv-{n}", "type": "pv", "area": 5.8, "azimuth": 160 + n, "tilt": 30} for n in range(surfaces)
+    ]
+    return data, {"house": {f"pv-{n}": "pv-3" for n in range(surfaces)}}
+
+
+@pytest.mark.parametrize("method", ["auto", "milp"])
+def test_a_response_that_is_0_in_all_but_a_corner(tmp_path, method):
+    data, best = roofs(40, 150)
+    most = retrofront.evaluate(study := studies.load(tmp_path, data), best)["feed_in_earnings"]
+    halfway = {"house": {space: f"pv-{2 + n % 2}" for n, space in enumerate(best["house"])}}
+    assert retrofront.evaluate(study, halfway)["feed_in_earnings"] == 0 < most
+    plan = retrofront.solve(study, ["feed_in_earnings"], method=method).plans[0]
+    assert plan.values["feed_in_earnings"] == most <= plan.bound
+    limited = studies.load(tmp_path, data | {"limits": {"feed_in_earnings": {"min": 0.8 * most}}})
+    assert retrofront.solve(limited, ["investment"], method=method).plans[0]["feed_in_earnings"] >= 0.8 * most

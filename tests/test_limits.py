@@ -57,3 +57,13 @@ def test_allow_and_must_replace(tmp_path):
 def test_a_study_with_nothing_to_choose_gives_the_baseline(tmp_path):
     result = retrofront.solve(studies.load(tmp_path, studies.small() | {"options": []}), ["lcc", "ghg", "investment"])
     assert [plan.values["lcc"] for plan in result.plans] == [result.baseline["lcc"]]
+
+
+@pytest.mark.parametrize("method", ["pruning", "milp", "decomposition"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_limit_that_only_the_rounded_value_meets(tmp_path, method, seed):
+    data = studies.small(seed)
+    data["buildings"][0]["spaces"][1]["must_replace"] = True
+    most = Everything(studies.load(tmp_path, data)).values("ghg_embodied").max()
+    study = studies.load(tmp_path, data | {"limits": {"ghg_embodied": {"min": most}}})
+    assert retrofront.solve(study, ["investment"], method=method).plans[0]["ghg_embodied"] == most

@@ -29,7 +29,7 @@ def problem_of(study, names):
 
 def linearised(study, names):
     problem, run = problem_of(study, names), Run.of(study)
-    run.fits.cover(problem)
+    run.fits.fit_all(problem)
     return problem, run
 
 

@@ -26,7 +26,7 @@ def always_decompose(monkeypatch):
 
 @pytest.fixture
 def never_merge(monkeypatch):
-    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, whole_choices=0, added_plans=0))
+    paths.take(monkeypatch, evolve(paths.NEVER_EVERY_PLAN, whole_choices=0, added_plans=0, added_plans_if_complete=0))
 
 
 def obeys_rules(everything):

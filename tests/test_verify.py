@@ -7,11 +7,11 @@ from attrs import evolve
 import retrofront
 from retrofront.evidence import Evidence, Reliance
 from retrofront.plugins.solvers import Outcome
-from retrofront.search import methods
+from retrofront.search import integer, methods, pruning
 from retrofront.search.enumeration import every_plan
 from retrofront.solvers.glpk import GlpkSession
 from retrofront.testing import check_plugin
-from support import studies
+from support import paths, studies
 from support.enumeration import Everything
 
 SMOOTH = Reliance(smoothness=True)
@@ -74,6 +74,39 @@ def test_floors_give_a_gap_and_never_the_front(solve):
     assert (result.proof.claim, result.proof.gap) == ("within_gap", pytest.approx(1 - min(heat) / max(heat)))
 
 
+def test_an_open_end_beyond_the_listed_plans_is_mentioned(solve):
+    def floors(front):
+        cells = np.column_stack([np.full(len(front) + 1, np.inf), [*front[:, 1], np.inf]])
+        return Evidence(cells=cells, floors=np.append(front[:, 0], front[:, 0].min() / 2))
+
+    result = solve(honest(floors), grid=3)
+    assert (result.proof.gap, "space_heating may be better by up to 50 %" in result.warnings[0]) == (0, True)
+
+
+def test_planes_that_cut_into_a_plan_give_no_bound(tmp_path, monkeypatch):
+    monkeypatch.setattr(integer, "_MARGINS", (1e-9,))  # plain tangents, which heat falls below
+    result = retrofront.solve(studies.load(tmp_path, studies.small(2)), method="milp")
+    assert (result.proof.claim, "better than a bound" in result.warnings[0]) == ("unproven", True)
+
+
+def test_a_building_s_front_that_a_simulated_plan_beats_is_not_taken_as_whole(tmp_path, monkeypatch):
+    paths.take(monkeypatch, evolve(paths.PRUNED_POOLS, affordable_pool=0))
+    usual = pruning._survivors
+    monkeypatch.setattr(pruning, "_survivors", lambda *given: (usual(*given)[0][:2], 0.0))
+    study = studies.load(tmp_path, studies.estate())
+    assert retrofront.solve(study, method="decomposition").proof.claim == "within_gap"
+
+
+def test_a_plant_s_response_must_not_be_negative(tmp_path):
+    (tmp_path / "mine.py").write_text(
+        "from retrofront import *\n@hookimpl\ndef retrofront_simulations():\n"
+        "    prepare = lambda *members: lambda totals, wanted: dict.fromkeys(wanted, -5.0)\n"
+        "    return [Simulation('plant', ['h_window'], ['plant_load/*'], prepare, for_plants=True, replaces=True)]"
+    )
+    with pytest.raises(retrofront.PluginError, match="is negative"):
+        retrofront.evaluate(studies.load(tmp_path, studies.estate(plant=True), plugins=[tmp_path / "mine.py"]))
+
+
 def test_a_cover_that_beats_a_plan_in_any_objective_does_not_make_it_optimal(solve):
     assert solve(honest(lambda front: Evidence(front - [0, 1])), grid=3).proof.claim == "within_gap"
 
@@ -131,8 +164,8 @@ def test_a_bound_with_no_simulation_in_it_is_proven(tmp_path):
 
 def test_a_solver_s_answer_that_breaks_its_rows_shows_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(GlpkSession, "solve", lambda self, costs, *_: Outcome("optimal", 0 * costs, 1e9))
-    with pytest.raises(retrofront.NoPlanFoundError):
-        retrofront.solve(studies.load(tmp_path, studies.small()), method="milp")
+    result = retrofront.solve(studies.load(tmp_path, studies.small()), method="milp")
+    assert (result.proof.claim, {plan.bound for plan in result.plans}) == ("unproven", {None})
 
 
 def test_a_solver_that_gives_no_bounds_of_its_own_still_gives_valid_ones(tmp_path, monkeypatch):

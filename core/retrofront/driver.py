@@ -14,9 +14,9 @@ from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.pareto.program_oracle import OutOfTime
+from retrofront.proof import Proof, Stop
 from retrofront.result import Interrupted, Result, result_of
 from retrofront.results.assemble import assemble
-from retrofront.results.proof import Stop
 from retrofront.search import methods
 from retrofront.search.archive import Archive, listed
 from retrofront.search.conflicts import Reach, explain
@@ -41,7 +41,7 @@ def run_question(formulas: Formulas, question: Question, grid: Grid, run: Run) -
     if not len(verdict.plans):
         raise _no_plan(search, verdict, tried)
     run.progress(FINISHING, None)
-    behind_the_claim = [method for method, _ in tried if method.title in verdict.proof.method]
+    behind_the_claim = [method for method, evidence in tried if evidence.cover is not None or len(evidence.floors)]
     facts = {
         "method": (behind_the_claim or [tried[-1][0]])[-1].name,
         "methods": [method.name for method, _ in tried],
@@ -76,12 +76,14 @@ def _answer(search: Search) -> tuple[Verdict, Tried]:
             if (evidence := method.search(search)) is None:
                 tried.pop()
                 continue
-            tried[-1], search.axes = (method, evidence), evidence.axes or search.axes
+            tried[-1] = method, evidence
+            if evidence.axes or evidence.cover is not None:  # the grid is then laid over the cover's own range
+                search.axes = evidence.axes
             search.run.progress(FINISHING, None)
             verdict = _verdict(search, tried)
-            if verdict.proof.claim in ("complete", "optimal") or verdict.proof.gap_of == RANGES:
+            if _is_known(verdict.proof, search.run.thresholds.thinning):
                 break
-            search.gap = np.inf if search.grid == COMPLETE else min(search.gap, _open_gap(verdict, evidence))
+            search.gap = np.inf if search.grid == COMPLETE else min(search.gap, _open_gap(verdict))
     except (OutOfTime, KeyboardInterrupt) as stop:
         search.run.progress(FINISHING, None)
         return _verdict(search, tried, "time limit" if isinstance(stop, OutOfTime) else "interrupt"), tried
@@ -106,22 +108,25 @@ def _verdict(search: Search, tried: Tried, stopped_by: Stop | None = None) -> Ve
         least = np.array([[each.domain[0] for m in search.study.members for each in decisions_of(search.study, m)]])
         scores, breaks = examine(search.inventory, search.question, least)
         archive.add(least, scores, np.array([len(breaks[0])], float))
-    covered = any(evidence.cover is not None and evidence.axes is None for _, evidence in tried[-1:])
-    kept = listed(archive.scores, search.grid, None if covered else search.axes, most)
+    kept = listed(archive.scores, search.grid, search.axes, most)
     evidence = [(method.title, evidence) for method, evidence in tried]
     findings = Findings(
-        archive.plans[kept], archive.scores[kept], archive.scores, evidence, search.grid == COMPLETE, stopped_by
+        archive.plans[kept], archive.scores[kept], archive.scores, evidence, search.grid == COMPLETE, most, stopped_by
     )
     return verify(search.inventory, search.question, findings)
 
 
-def _open_gap(verdict: Verdict, last: Evidence) -> float:
-    """The gap of nine plans in ten, or else how much better than them all some plan may be."""
+def _is_known(proof: Proof, thinning: float) -> bool:
+    nearly = proof.gap_of == RANGES and (proof.thinned > 0 or (proof.gap or 0.0) <= thinning)
+    return nearly or proof.claim in ("complete", "optimal")
+
+
+def _open_gap(verdict: Verdict) -> float:
+    """The gap of nine plans in ten, or else that beyond them all."""
     if verdict.proof.claim != "within_gap":
         return np.inf
-    firsts, anywhere = verdict.scores[:, 0], np.full((1, verdict.scores.shape[1]), np.inf)
-    usual = np.quantile(relative_gaps(firsts, verdict.floors), 0.9, method="inverted_cdf")
-    return float(max(usual, relative_gaps(firsts.min(keepdims=True), last.floors_at(anywhere))[0]))
+    gaps = relative_gaps(verdict.scores[:, 0], verdict.floors)
+    return max(float(np.quantile(gaps, 0.9, method="inverted_cdf")), verdict.beyond)
 
 
 def _no_plan(search: Search, verdict: Verdict, tried: Tried) -> BaseException:

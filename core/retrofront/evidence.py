@@ -7,17 +7,21 @@ import numpy as np
 from attrs import field, frozen
 
 from retrofront.arrays import Floats
+from retrofront.pareto.dominance import shortfall
+
+NOISE = 1e-9  # of an objective's size: two routes to a score may differ by this
+_SOLVER_NOISE = 1e-6
 
 
 @frozen
 class Reliance:
-    """Whether evidence relies on the `smoothness` of simulations, and those of them that may be `rough`."""
+    """Whether evidence relies on the `smoothness` of simulations, and those that are `unsmooth`, or may be."""
 
     smoothness: bool = False
-    rough: frozenset[str] = frozenset()
+    unsmooth: frozenset[str] = frozenset()
 
     def __or__(self, other: "Reliance") -> "Reliance":
-        return Reliance(self.smoothness or other.smoothness, self.rough | other.rough)
+        return Reliance(self.smoothness or other.smoothness, self.unsmooth | other.unsmooth)
 
 
 @frozen(eq=False)
@@ -38,6 +42,14 @@ class Evidence:
     axes: list[Floats] | None = None
     reliance: Reliance = Reliance()
     suspects: tuple[str, ...] | None = None
+    contradicted: bool = False  # the method has itself met a plan that its assumption ruled out
+
+    def holds_for(self, scores: Floats) -> bool:
+        """Whether it is true of some feasible plans that were simulated."""
+        sizes = sizes_of(scores)
+        if self.cover is not None:
+            return not self.contradicted and shortfall(self.cover / sizes, scores / sizes) <= NOISE
+        return not self.contradicted and bool((scores[:, 0] + _SOLVER_NOISE * sizes[0] >= self.floors_at(scores)).all())
 
     def floors_at(self, scores: Floats) -> Floats:
         """For each plan: what the first score cannot be below, with the others no worse than the plan's."""
@@ -48,6 +60,12 @@ class Evidence:
             inside = (scores[:, 1:] <= cell[1:]).all(axis=1)
             floors[inside] = np.maximum(floors[inside], floor)
         return floors
+
+
+def sizes_of(scores: Floats) -> Floats:
+    """For each objective, its largest finite score in size, or 1."""
+    largest = np.max(np.abs(scores), axis=0, where=np.isfinite(scores), initial=0.0)
+    return np.where(largest > 0, largest, 1.0)
 
 
 def relative_gaps(scores: Floats, floors: Floats) -> Floats:

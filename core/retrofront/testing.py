@@ -74,7 +74,7 @@ def _failures(problem: Problem, tolerance: float) -> Iterator[str]:
     terms = problem.tabulator.terms(problem.sums, plans)
     for term in problem.responses:
         fit, used = run.fits[term], problem.sums.plans_using(term, plans)
-        errors = relative_errors(fit.planes, fit.totals[term.period](plans[used]), terms[term][used], fit.floor)
+        errors = relative_errors(fit.planes, fit.totals[term.period](plans[used]), terms[term][used], fit.least_scale)
         if errors.max(initial=0.0) > tolerance:
             yield f"planes miss the response '{term.name}' by {errors.max():.1%}. It is neither convex nor concave."
     yield from _level_failures(problem, problem.sums(plans, terms), exact)

@@ -15,24 +15,23 @@ from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.appraisal import examine
-from retrofront.evidence import Evidence, relative_gaps
+from retrofront.evidence import NOISE, Evidence, relative_gaps, sizes_of
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.pareto.dominance import shortfall, unbeaten
-from retrofront.results.proof import Proof, Stop
-from retrofront.results.wording import percent
+from retrofront.proof import Proof, Stop
 
 SMOOTHNESS = "the simulation bends no more between plans than was measured, with a margin"
 RANGES = "each objective's range"
-_NOISE = 1e-9  # of an objective's size: two routes to a score may differ by this
-_SOLVER_NOISE = 1e-6
+_WORTH_SAYING = 0.01
 
 
 @frozen(eq=False)
 class Findings:
     """What a search hands over: the plans to list and their scores, and the scores of all its best plans.
 
-    `evidence` has an entry for each method that ran, under the method's title.
+    `evidence` has an entry for each method that ran, under the method's title. If the `whole_front` is asked
+    for, it is thinned to `most_plans`.
     """
 
     plans: Ints
@@ -40,6 +39,7 @@ class Findings:
     witnesses: Floats
     evidence: Sequence[tuple[str, Evidence]]
     whole_front: bool
+    most_plans: int
     stopped_by: Stop | None = None
 
 
@@ -47,12 +47,14 @@ class Findings:
 class Verdict:
     """`floors` holds for each plan what the first score cannot be below, with the others no worse.
 
+    Some plan may have a first score below theirs by the share `beyond`.
     With no plans, the claim "complete" says that there are none.
     """
 
     plans: Ints
     scores: Floats
     floors: Floats
+    beyond: float
     proof: Proof
     warnings: list[str]
 
@@ -74,9 +76,17 @@ def verify(inventory: Inventory, question: Question, findings: Findings) -> Verd
         and proof.gap_of != RANGES
     ):
         warnings.append("The front may have more plans than these: the search could not show that it is complete.")
+    beyond = _beyond(scores, [evidence for _, evidence in trusted])
+    if proof.claim == "within_gap" and beyond > max(proof.gap or 0.0, _WORTH_SAYING):
+        how_much = f"by up to {percent(beyond)}" if beyond < np.inf else "by any amount"
+        warnings.append(
+            f"The front may go on beyond these plans: {question.objectives[0].name} may be better {how_much}."
+        )
     if proof.claim in ("complete", "optimal"):  # what a weaker method lacked no longer matters
         warnings = []
-    return Verdict(plans, scores, floors, evolve(proof, statement=_statement(proof)), list(dict.fromkeys(warnings)))
+    return Verdict(
+        plans, scores, floors, beyond, evolve(proof, statement=_statement(proof)), list(dict.fromkeys(warnings))
+    )
 
 
 def _checked(inventory: Inventory, question: Question, findings: Findings) -> tuple[Ints, Floats, bool]:
@@ -85,7 +95,7 @@ def _checked(inventory: Inventory, question: Question, findings: Findings) -> tu
         return findings.plans, findings.scores, True
     scores, breaks = examine(inventory, question, findings.plans)
     feasible = np.array([not own for own in breaks])
-    same = np.isclose(scores, findings.scores, rtol=100 * _NOISE, atol=_NOISE * _sizes(scores)).all()
+    same = np.isclose(scores, findings.scores, rtol=100 * NOISE, atol=NOISE * sizes_of(scores)).all()
     if same and feasible.all():
         return findings.plans, findings.scores, True
     return findings.plans[feasible], scores[feasible], False
@@ -98,18 +108,13 @@ def _doubt(evidence: Evidence, witnesses: Floats, agrees: bool) -> str | None:
             "Simulated again, some plans had other values or broke a limit, so nothing is claimed. "
             "A plugin must give the same answer every time."
         )
-    if evidence.reliance.rough:
-        names = ", ".join(f"'{name}'" for name in sorted(evidence.reliance.rough))
+    if evidence.reliance.unsmooth:
+        names = ", ".join(f"'{name}'" for name in sorted(evidence.reliance.unsmooth))
         return (
             f"Plans that were not simulated cannot be ruled out, since the simulation {names} may have steps. "
             "If it has none, its plugin can declare `smooth=True`."
         )
-    sizes = _sizes(witnesses)
-    if evidence.cover is not None:
-        contradicted = shortfall(evidence.cover / sizes, witnesses / sizes) > _NOISE
-    else:
-        contradicted = bool((witnesses[:, 0] + _SOLVER_NOISE * sizes[0] < evidence.floors_at(witnesses)).any())
-    if contradicted:
+    if not evidence.holds_for(witnesses):
         return (
             "A simulated plan was better than a bound allowed, so that bound is not used. A simulation may have steps."
         )
@@ -133,7 +138,8 @@ def _claim(
             return Proof("complete", title, 0.0, None, assumes), floors
         if len(scores) and findings.whole_front:
             if missed := _missed(scores, evidence.cover):
-                return Proof("within_gap", title, missed, RANGES, assumes, thinned=missed), floors
+                too_many = max(len(evidence.cover), len(findings.witnesses)) > findings.most_plans
+                return Proof("within_gap", title, missed, RANGES, assumes, thinned=missed * too_many), floors
             return Proof("complete", title, 0.0, None, assumes), floors
         if len(scores) and on_front:
             return Proof("optimal", title, 0.0, None, assumes), floors
@@ -148,17 +154,18 @@ def _claim(
     return Proof("unproven", _titles(findings.evidence), partial=stop is not None, stopped_by=stop), floors
 
 
+def _beyond(scores: Floats, trusted: list[Evidence]) -> float:
+    """Small gaps at the listed plans mean little if far better plans may lie beyond them all."""
+    anywhere, least = np.full((1, scores.shape[1]), np.inf), scores[:, 0].min(keepdims=True, initial=np.inf)
+    return min((float(relative_gaps(least, each.floors_at(anywhere))[0]) for each in trusted), default=np.inf)
+
+
 def _missed(scores: Floats, cover: Floats) -> float:
     """The share of the listed plans' ranges by which a point of the cover may be better than all of them."""
     finite = np.where(np.isfinite(scores), scores, np.nan)
     ranges = np.nan_to_num(np.fmax.reduce(finite) - np.fmin.reduce(finite))
-    units = np.where(ranges > 0, ranges, _sizes(scores))
+    units = np.where(ranges > 0, ranges, sizes_of(scores))
     return max(shortfall(scores / units, cover / units), 0.0)
-
-
-def _sizes(scores: Floats) -> Floats:
-    largest = np.max(np.abs(scores), axis=0, where=np.isfinite(scores), initial=0.0)
-    return np.where(largest > 0, largest, 1.0)
 
 
 def _titles(evidence: Sequence[tuple[str, Evidence]]) -> str:
@@ -182,3 +189,10 @@ def _statement(proof: Proof) -> str:
         else f"Proven by {proof.method}: {claim}."
     )
     return f"{text} The front was too large to list, and is thinned." if proof.thinned else text
+
+
+def percent(share: float) -> str:
+    """Two digits, never rounded down."""
+    shown = float(f"{share * 100:.2g}")
+    shown = shown if shown >= share * 100 else float(f"{shown * 1.06:.2g}")
+    return f"{max(shown, 1e-10 * (shown > 0)):.10f}".rstrip("0").rstrip(".") + " %"

@@ -51,7 +51,7 @@ def retrofront_constraints(study):
 
 def root_of_outlay(plan):
     """A measure that declares nothing, and whose rows are only roughly right."""
-    parts = (plan.value("investment"), plan.total("floor_area") * 1e-3)
+    parts = (plan.value("investment"), plan.total("floor_area") * 1e-3 + 0.1)
     return Measure(parts, lambda sums: np.sqrt(sums[:, 0].clip(0)) / sums[:, 1], lambda level: (1.0, -2.0 * level**2))
 
 

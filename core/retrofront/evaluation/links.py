@@ -17,9 +17,6 @@ class LinkTable:
     second: int
     allowed: Flags  # by the choice in the first space, then in the second
 
-    def reversed(self) -> "LinkTable":
-        return LinkTable(self.second, self.first, self.allowed.T)
-
 
 def link_tables(decisions: Sequence[Decision], rules: Iterable[Rule]) -> tuple[LinkTable, ...]:
     tables = []

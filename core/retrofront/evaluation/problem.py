@@ -8,6 +8,7 @@ from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.links import LinkTable, link_tables
+from retrofront.evaluation.responses import Responder
 from retrofront.evaluation.sums import Sums, Term, joined
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.evidence import Reliance
@@ -49,10 +50,22 @@ class Problem:
         return [term for term in self.sums.weights if not term.switch]
 
     @property
+    def simulations(self) -> dict[tuple[Responder, int], list[Term]]:
+        """The responses, grouped by the responder and the period that give them in one call."""
+        groups: dict[tuple[Responder, int], list[Term]] = {}
+        for term in self.responses:
+            groups.setdefault((self.tabulator.responder(term), term.period), []).append(term)
+        return groups
+
+    @property
+    def links_both_ways(self) -> list[LinkTable]:
+        return [each for link in self.links for each in (link, LinkTable(link.second, link.first, link.allowed.T))]
+
+    @property
     def reliance(self) -> Reliance:
         """What a method relies on if it bounds the responses without simulating every plan."""
-        rough = (self.tabulator.responder(term).rough for term in self.responses)
-        return Reliance(bool(self.responses), frozenset().union(*rough))
+        unsmooth = (self.tabulator.responder(term).unsmooth for term in self.responses)
+        return Reliance(bool(self.responses), frozenset().union(*unsmooth))
 
     def within(self, domains: list[Ints]) -> "Problem":
         return evolve(self, sums=self.sums.within(domains), domains=domains)

@@ -11,7 +11,7 @@ from retrofront.errors import DataError, mistake
 from retrofront.evaluation.sums import Additive, Term
 from retrofront.plugins.records import Building
 from retrofront.plugins.registry import blame
-from retrofront.plugins.simulations import Simulation, Simulator
+from retrofront.plugins.simulations import Simulation, Simulator, pattern_of
 from retrofront.study.model import Study
 
 
@@ -48,11 +48,20 @@ class Responder:
     feeds: tuple[Feed, ...] = ()
 
     @property
-    def rough(self) -> frozenset[str]:
+    def unsmooth(self) -> frozenset[str]:
         """The simulations behind its responses that cannot be taken as smooth. A switch is a step in any."""
         smooth = self.simulation.smooth and all(feed.responder for feed in self.feeds)
-        upstream = (feed.responder.rough for feed in self.feeds if feed.responder)
+        upstream = (feed.responder.unsmooth for feed in self.feeds if feed.responder)
         return frozenset([] if smooth else [self.simulation.name]).union(*upstream)
+
+    @property
+    def kinds(self) -> list[str]:
+        """For each total, the name or pattern among the simulations' inputs that it comes under."""
+        names = (name.split("/", 1)[1] if self.building.serves else name for name in self.inputs)
+        kinds = [pattern_of(name, self.simulation.inputs) or name for name in names]
+        for feed in self.feeds:
+            kinds += [feed.name] * len(self.inputs) + (feed.responder.kinds if feed.responder else [feed.name])
+        return kinds
 
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
         """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""
@@ -68,6 +77,8 @@ class Responder:
                 responses = np.column_stack([np.broadcast_to(answers[name], len(first)) for name in wanted])
                 if not np.isfinite(responses).all():
                     raise ValueError(f"a value of {', '.join(wanted)} is NaN or infinite. Return finite numbers")
+                if self.simulation.for_plants and responses.min(initial=0) < -1e-9 * (1 + responses.max(initial=0)):
+                    raise ValueError(f"a plant's {', '.join(wanted)} is negative, and the bounds need it not to be")
         except DataError as error:
             raise mistake(self.study.path, f"buildings[{self.building.id}]", str(error)) from error
         return responses.astype(float)[inverse]

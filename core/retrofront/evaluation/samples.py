@@ -22,11 +22,18 @@ def scattered_plans(domains: list[Ints], count: int, rng: np.random.Generator) -
     return np.column_stack(columns)
 
 
-def corner_plans(totals: Additive, domains: list[Ints], count: int, rng: np.random.Generator) -> Ints:
-    """Plans that push some totals to their extremes, in random directions."""
+def corner_plans(
+    totals: Additive, kinds: Sequence[str], domains: list[Ints], count: int, rng: np.random.Generator
+) -> Ints:
+    """Plans that push some totals to their extremes, in random directions.
+
+    In half of them, totals of one kind all go the same way. By chance, forty surfaces would never all get panels.
+    """
     low, high = totals.extremes(domains)
-    directions = rng.normal(size=(len(low), count)) / np.where(high > low, high - low, 1.0)[:, None]
-    return totals.mixed(directions).least_plans(domains)
+    directions = rng.normal(size=(len(low), count))
+    first_of_kind = [list(kinds).index(kind) for kind in kinds]
+    directions[:, count // 2 :] = directions[first_of_kind, count // 2 :]
+    return totals.mixed(directions / np.where(high > low, high - low, 1.0)[:, None]).least_plans(domains)
 
 
 def front_plans(rough: Additive, domains: list[Ints], count: int, rng: np.random.Generator) -> Ints:

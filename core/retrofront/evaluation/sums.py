@@ -45,6 +45,9 @@ class Additive:
             mixed.add(space, table @ weights)
         return mixed
 
+    def table(self, space: int, choices: Ints) -> Floats:
+        return self.tables[space][choices] if space in self.tables else np.zeros((len(choices), len(self.constant)))
+
     def columns(self, numbers: Ints) -> Additive:
         return Additive(self.constant[numbers], {space: table[:, numbers] for space, table in self.tables.items()})
 

@@ -209,6 +209,11 @@ def widened(rows: Floats, start: int, width: int) -> Floats:
     return wide
 
 
+def loosened(level: float, side: int) -> float:
+    """The level that sums must reach for their value to reach `level`, since values are rounded and sums are not."""
+    return level - side * 10.0 ** (1 - DIGITS) * abs(level)
+
+
 def tidy(values: Floats, digits: int = DIGITS) -> Floats:
     size = np.abs(np.nan_to_num(values))
     decimals = np.clip(digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)

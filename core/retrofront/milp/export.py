@@ -21,7 +21,7 @@ def lp_text(problem: Problem) -> str:
             f"'{nonlinear[0]}' is solved as a series of programs, so it has no one LP file. Make it a limit."
         )
     fits = Linearisation(problem.tabulator.study.settings.linearisation)
-    fits.cover(problem)
+    fits.fit_all(problem)
     built = Model.fitted(problem, fits)
     model, first = built.pyomo, question.objectives[0]
     model.value = pyo.Var([each.name for each in question.objectives])

@@ -18,7 +18,7 @@ from retrofront.milp.planes import Planes, fit_adaptively, fit_on_intervals, rel
 
 _SAMPLES = 600  # of each kind: scattered, and near the front
 _ROUNDS = 5
-_FLOOR = 0.02
+_LEAST_SCALE = 0.02
 _CLIMBS = 3
 _FLAGS = 4
 _MARGIN = 0.72  # fit tighter than asked, since unseen plans fare a little worse
@@ -26,12 +26,12 @@ _MARGIN = 0.72  # fit tighter than asked, since unseen plans fare a little worse
 
 @frozen(eq=False)
 class Fit:
-    """The planes of one response. Errors are shares of the simulated value, or of `floor` if that is larger."""
+    """The planes of one response. Errors are shares of the simulated value, or of `least_scale` if that is larger."""
 
     planes: Planes
     inputs: tuple[str, ...]
     totals: tuple[Additive, ...]  # those inputs in each period
-    floor: float
+    least_scale: float
     worst_error: float
     mean_error: float
     tested_on: int
@@ -60,15 +60,15 @@ class Linearisation:
     def __getitem__(self, term: Term) -> Fit:
         return self._fits[term._replace(period=0)]
 
-    def cover(self, problem: Problem) -> None:
+    def fit_all(self, problem: Problem) -> None:
         """Fit every response that this problem needs."""
         terms = dict.fromkeys(term._replace(period=0) for term in problem.responses)
         if wanted := [term for term in terms if term not in self._fits]:
             rng = np.random.default_rng(0)
             plans = samples.scattered_plans(problem.domains, 200, rng)
-            rough, floors = samples.rough_objectives(problem, plans), _floors(problem, plans)
+            rough, least_scales = samples.rough_objectives(problem, plans), _least_scales(problem, plans)
             for term in wanted:
-                self._fits[term] = self._fit(_Sampler(problem, term, floors[term], rough, rng))
+                self._fits[term] = self._fit(_Sampler(problem, term, least_scales[term], rough, rng))
 
     def evaluate(self, problem: Problem, plans: Ints) -> Floats:
         """As `Problem.evaluate`, with the planes in place of the simulations."""
@@ -79,19 +79,19 @@ class Linearisation:
     def _fit(self, sampler: "_Sampler") -> Fit:
         """Fit, test on fresh plans, and fit again with those until the test is passed."""
         tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
-        (inputs, values), floor = sampler.simulate(sampler.draw()), sampler.floor
+        (inputs, values), least_scale = sampler.simulate(sampler.draw()), sampler.least_scale
         if self._settings["method"] == "thesis":
             names, first = sampler.responder.inputs, sampler.responder.simulation.inputs[0]
             along = names.index(first) if first in names else 0
             pieces = fit_on_intervals(inputs[:, : sampler.width], values, along, self._settings["pieces"])
-            return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces), floor))
+            return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces), least_scale))
         width = min(sampler.width + 1, inputs.shape[1])
         planes, fits = None, []
         for _ in range(_ROUNDS):
-            planes = fit_adaptively(inputs[:, :width], values, floor, tolerance * _MARGIN, most, planes)
-            fitted = relative_errors(planes, inputs, values, floor).max()
+            planes = fit_adaptively(inputs[:, :width], values, least_scale, tolerance * _MARGIN, most, planes)
+            fitted = relative_errors(planes, inputs, values, least_scale).max()
             unseen, truth = sampler.test_set(planes)
-            errors = relative_errors(planes, unseen, truth, floor)
+            errors = relative_errors(planes, unseen, truth, least_scale)
             fits.append(sampler.fit(planes, errors))
             if errors.max() <= tolerance * (1 + _MARGIN) / 2 or fitted > 3 * tolerance:
                 break
@@ -115,7 +115,7 @@ class Linearisation:
                     "response": term.name,
                     "worst_error": fit.worst_error,
                     "mean_error": fit.mean_error,
-                    "error_floor": fit.floor,
+                    "error_floor": fit.least_scale,
                     "tested_on": fit.tested_on,
                     "of": "max" if fit.planes.sign > 0 else "min",
                     "inputs": [*fit.inputs, "1"],
@@ -133,8 +133,10 @@ class _Sampler:
     also see whether each of the most influential spaces is changed, which lets each such case have its own.
     """
 
-    def __init__(self, problem: Problem, term: Term, floor: float, rough: Additive, rng: np.random.Generator) -> None:
-        self.floor = floor
+    def __init__(
+        self, problem: Problem, term: Term, least_scale: float, rough: Additive, rng: np.random.Generator
+    ) -> None:
+        self.least_scale = least_scale
         self._problem, self._name, self._rough, self._rng = problem, term.name, rough, rng
         self.responder = responder = problem.tabulator.responder(term)
         final = responder.totals[-1]
@@ -152,12 +154,14 @@ class _Sampler:
         fed = (f"fed:{number}" for number in range(self.width - len(self.responder.inputs)))
         names = (*self.responder.inputs, *fed, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
         totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
-        return Fit(planes, names[:width], totals, self.floor, float(errors.max()), float(errors.mean()), len(errors))
+        return Fit(
+            planes, names[:width], totals, self.least_scale, float(errors.max()), float(errors.mean()), len(errors)
+        )
 
     def draw(self) -> Ints:
         domains, rng = self._problem.domains, self._rng
         scattered = samples.scattered_plans(domains, _SAMPLES, rng)
-        corners = samples.corner_plans(self.responder.totals[-1], domains, _SAMPLES // 4, rng)
+        corners = samples.corner_plans(self.responder.totals[-1], self.responder.kinds, domains, _SAMPLES // 4, rng)
         return np.concatenate([scattered, corners, samples.front_plans(self._rough, domains, _SAMPLES, rng)])
 
     def simulate(self, plans: Ints) -> tuple[Floats, Floats]:
@@ -175,7 +179,7 @@ class _Sampler:
         inputs, values = self.simulate(plans)
         spaces = np.array(list(self.responder.totals[-1].tables))
         for _ in range(_CLIMBS if len(spaces) else 0):
-            errors = relative_errors(planes, inputs, values, self.floor).round(12)
+            errors = relative_errors(planes, inputs, values, self.least_scale).round(12)
             worst = plans[np.unique(errors, return_index=True)[1][-40:]]
             variants = np.repeat(worst, 10, axis=0)
             picked = self._rng.choice(spaces, len(variants))
@@ -191,7 +195,7 @@ def _changed(totals: Additive, space: int) -> Additive:
     return Additive(np.zeros(1), {} if table is None else {space: 1.0 * (table != table[0]).any(axis=1)[:, None]})
 
 
-def _floors(problem: Problem, plans: Ints) -> dict[Term, float]:
+def _least_scales(problem: Problem, plans: Ints) -> dict[Term, float]:
     """For each response, the value below which its error no longer matters in proportion.
 
     That is 2 % of its largest value or, for a small item in every objective, as much of it as would make up half
@@ -199,8 +203,8 @@ def _floors(problem: Problem, plans: Ints) -> dict[Term, float]:
     """
     terms = problem.tabulator.terms(problem.sums, plans)
     sizes = np.abs(problem.sums(plans, terms))
-    sizes = np.maximum(sizes.min(axis=0), _FLOOR * sizes.max(axis=0)) + 1e-300
-    floors = {}
+    sizes = np.maximum(sizes.min(axis=0), _LEAST_SCALE * sizes.max(axis=0)) + 1e-300
+    least_scales = {}
     for first in dict.fromkeys(term._replace(period=0) for term in problem.responses):
         periods = [term for term in problem.responses if term._replace(period=0) == first]
         weights = (
@@ -209,5 +213,5 @@ def _floors(problem: Problem, plans: Ints) -> dict[Term, float]:
         half_of_a_sum = 0.5 * sizes[weights > 0] / weights[weights > 0]
         largest = max(float(np.abs(terms[term]).max()) for term in periods)
         # A response that was 0 in every plan has no size of its own.
-        floors[first] = max(_FLOOR * largest, float(half_of_a_sum.min(initial=1e9))) if largest else 1.0
-    return floors
+        least_scales[first] = max(_LEAST_SCALE * largest, float(half_of_a_sum.min(initial=1e9))) if largest else 1.0
+    return least_scales

@@ -21,24 +21,26 @@ class Planes:
         return np.asarray(self.sign * heights.max(axis=1))
 
 
-def error_scale(values: Floats, floor: float) -> Floats:
-    """What errors are a share of: the value, or `floor` where the value is smaller."""
-    return np.maximum(np.abs(values), floor)
+def error_scale(values: Floats, least_scale: float) -> Floats:
+    """What errors are a share of: the value, or `least_scale` where the value is smaller."""
+    return np.maximum(np.abs(values), least_scale)
 
 
-def relative_errors(planes: Planes, inputs: Floats, values: Floats, floor: float) -> Floats:
-    return np.asarray(np.abs(planes(inputs) - values) / error_scale(values, floor))
+def relative_errors(planes: Planes, inputs: Floats, values: Floats, least_scale: float) -> Floats:
+    return np.asarray(np.abs(planes(inputs) - values) / error_scale(values, least_scale))
 
 
 def fit_adaptively(
-    inputs: Floats, values: Floats, floor: float, tolerance: float, most: int, start: Planes | None = None
+    inputs: Floats, values: Floats, least_scale: float, tolerance: float, most: int, start: Planes | None = None
 ) -> Planes:
     """Add planes where the relative error is worst, until it is within `tolerance` or stops falling."""
     if start is not None:
-        return Planes(_grow(inputs, start.sign * values, floor, tolerance, most, start.coefficients)[0], start.sign)
-    best, error = _grow(inputs, values, floor, tolerance, most)
+        return Planes(
+            _grow(inputs, start.sign * values, least_scale, tolerance, most, start.coefficients)[0], start.sign
+        )
+    best, error = _grow(inputs, values, least_scale, tolerance, most)
     if error > 3 * tolerance:
-        concave, concave_error = _grow(inputs, -values, floor, tolerance, most)
+        concave, concave_error = _grow(inputs, -values, least_scale, tolerance, most)
         if concave_error < 0.7 * error:
             return Planes(concave, -1)
     return Planes(best)
@@ -54,10 +56,10 @@ def fit_on_intervals(inputs: Floats, values: Floats, along: int, pieces: int) ->
 
 
 def _grow(
-    inputs: Floats, values: Floats, floor: float, tolerance: float, most: int, start: Floats | None = None
+    inputs: Floats, values: Floats, least_scale: float, tolerance: float, most: int, start: Floats | None = None
 ) -> tuple[Floats, float]:
     design, restore = _standardised(inputs)
-    scale = error_scale(values, floor)
+    scale = error_scale(values, least_scale)
     rows, targets = design / scale[:, None], values / scale
     outer = (rows[:, :, None] * rows[:, None, :]).reshape(len(rows), -1)
     wanted = values[None] if start is None else start[:, :-1] @ inputs[:, : start.shape[1] - 1].T + start[:, -1:]

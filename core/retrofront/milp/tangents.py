@@ -27,7 +27,7 @@ from retrofront.evaluation.sums import Additive, Sums, Term
 _ANCHORS = 32
 _PROBES = 256  # in each round
 _ROUNDS = 4
-_MARGIN, _LEAST_SHARE = 1.5, 0.01
+_LEAST_SHARE = 0.007
 _NOISE = 1e-6  # of a slope, from the finite differences
 
 
@@ -35,13 +35,14 @@ _NOISE = 1e-6  # of a slope, from the finite differences
 class _Survey:
     """What was seen of one response: its `values` at some `points`, and its lowest and highest slope in each total.
 
-    `share[side]` is the most that any pair of plans needed.
+    `share[side]` is the most that any pair of plans needed. `extremes` are plans with a low and a high value.
     """
 
     points: Floats
     values: Floats
     slopes: tuple[Floats, Floats]
     share: dict[int, float]
+    extremes: Ints
 
     def variation(self, slopes: Floats) -> Floats:
         """As [anchor, total]: the range of the slopes, with each anchor's own among them."""
@@ -54,10 +55,10 @@ class _Survey:
         above[np.abs(above) <= 1e-12 * np.abs(self.values)] = 0.0
         return np.asarray(above / np.maximum((np.abs(steps) @ self.variation(slopes)[:, :, None])[:, :, 0], 1e-100))
 
-    def allowance(self, side: int, points: Floats, values: Floats, slopes: Floats) -> Floats:
+    def allowance(self, side: int, margin: float, points: Floats, values: Floats, slopes: Floats) -> Floats:
         """As [anchor, total]. An anchor that is unlike those surveyed may need more than they did."""
         share = np.maximum(self.share[side], (side * self.needed(points, values, slopes)).max(axis=1))
-        return np.asarray((_MARGIN * share[:, None] + _LEAST_SHARE) * self.variation(slopes))
+        return np.asarray((margin * (share[:, None] + _LEAST_SHARE)) * self.variation(slopes))
 
 
 @frozen(eq=False)
@@ -76,16 +77,17 @@ class _Totals:
 
 
 class Tangents:
-    """A `side` of +1 gives planes under the response, and −1 above it. Unless `measured`, they are plain tangents."""
+    """A `side` of +1 gives planes under the response, and −1 above it.
 
-    def __init__(self, problem: Problem, measured: bool = True) -> None:
-        self._problem = problem
-        self._groups: dict[tuple[Responder, int], list[Term]] = {}  # responses that one simulation call gives
-        for term in problem.responses:
-            self._groups.setdefault((problem.tabulator.responder(term), term.period), []).append(term)
+    The measured allowance is multiplied by `margin`. With 0 nothing is measured, and they are plain tangents.
+    """
+
+    def __init__(self, problem: Problem, margin: float = 1.5) -> None:
+        self._problem, self._margin = problem, margin
+        self._groups = problem.simulations
         self._totals = {key: _Totals.of(key[0].totals[key[1]], problem.domains) for key in self._groups}
         self._surveys: dict[Term, _Survey] = {}
-        for key, terms in self._groups.items() if measured else ():
+        for key, terms in self._groups.items() if margin else ():
             found = _survey(key[0], self._totals[key], [term.name for term in terms], problem.domains)
             self._surveys.update(zip(terms, found, strict=True))
 
@@ -112,15 +114,22 @@ class Tangents:
             values, slopes = samples.slopes_at(responder, names, points, totals.ranges)
             for term, side in (pair for pair in wanted if pair[0] in terms):
                 own = values[:, terms.index(term)], slopes[:, :, terms.index(term)]
-                allowance = self._surveys[term].allowance(side, points, *own) if self._surveys else 0 * points
+                allowance = (
+                    self._surveys[term].allowance(side, self._margin, points, *own) if self._surveys else 0 * points
+                )
                 planes[term, side] = _tilted(totals, anchors, *own, side * allowance)
         return planes
+
+    def extreme_plans(self, wanted: Sequence[tuple[Term, int]]) -> Ints:
+        """For each wanted response, a plan at the end that its planes guard. It may be flat everywhere else."""
+        plans = [self._surveys[term].extremes[int(side < 0)] for term, side in wanted]
+        return np.unique(np.vstack([self._problem.first_plan, *plans]), axis=0)
 
     def ranges(self) -> dict[Term, tuple[float, float]]:
         """What each response stays within: no plane under it reaches lower, and none above it higher."""
         domains, terms = self._problem.domains, self._problem.responses
-        anchors = samples.scattered_plans(domains, 8, np.random.default_rng(0))
-        planes = self.planes(anchors, [(term, side) for term in terms for side in (1, -1)])
+        wanted = [(term, side) for term in terms for side in (1, -1)]
+        planes = self.planes(self.extreme_plans(wanted), wanted)
         ranges = {}
         for term in terms:
             low = float(planes[term, 1].extremes(domains)[0].max())
@@ -159,9 +168,14 @@ def _survey(responder: Responder, totals: _Totals, names: list[str], domains: li
     """Hold the tangents at some anchors against other plans, and vary the plans that need the largest share."""
     rng, half = np.random.default_rng(0), _PROBES // 2
     plans = np.vstack(
-        [samples.scattered_plans(domains, half, rng), samples.corner_plans(totals.additive, domains, half, rng)]
+        [
+            samples.scattered_plans(domains, half, rng),
+            samples.corner_plans(totals.additive, responder.kinds, domains, half, rng),
+        ]
     )
-    anchors = plans[:: _PROBES // _ANCHORS]
+    first = responder(totals.additive(plans), names)
+    extremes = plans[np.array([first.argmin(axis=0), first.argmax(axis=0)]).T]  # [name, lowest or highest, space]
+    anchors = np.vstack([plans[:: _PROBES // _ANCHORS], *extremes])
     at_anchors = totals.additive(anchors)
     values, slopes = samples.slopes_at(responder, names, at_anchors, totals.ranges)
     noise = _NOISE * np.abs(slopes).max(axis=0)
@@ -174,7 +188,7 @@ def _survey(responder: Responder, totals: _Totals, names: list[str], domains: li
         responses.append(responder(points[-1], names).T)
         worst = []
         for at, own in enumerate(responses[-1]):
-            survey = _Survey(points[-1], own, (lowest[at], highest[at]), {})
+            survey = _Survey(points[-1], own, (lowest[at], highest[at]), {}, extremes[at])
             needed = survey.needed(at_anchors, values[:, at], slopes[:, :, at])
             by_side = np.array([needed.max(axis=0), -needed.min(axis=0)])
             shares[at] = np.maximum(shares[at], by_side.max(axis=1))
@@ -183,7 +197,13 @@ def _survey(responder: Responder, totals: _Totals, names: list[str], domains: li
     every_point = np.vstack(points)
     distinct = distinct_rows(every_point)[0]
     return [
-        _Survey(every_point[distinct], own[distinct], (lowest[at], highest[at]), {1: shares[at, 0], -1: shares[at, 1]})
+        _Survey(
+            every_point[distinct],
+            own[distinct],
+            (lowest[at], highest[at]),
+            {1: shares[at, 0], -1: shares[at, 1]},
+            extremes[at],
+        )
         for at, own in enumerate(np.hstack(responses))
     ]
 

@@ -64,5 +64,7 @@ def grid_choice(points: Floats, axes: list[Floats]) -> Ints:
         return Point(ordered[best], best) if fits[best] else None
 
     found = [point.solution for point in cell_search(oracle, axes, Point(ordered[0], 0))]
-    ends = [int(ordered[:, objective].argmin()) for objective, axis in enumerate(axes, 1) if len(axis) > 1]
+    columns = [ordered[:, objective] for objective, axis in enumerate(axes, 1) if len(axis) > 1]
+    # The loosest level also admits a missing value, so the best point that has one is an end too.
+    ends = [int(at) for column in columns for at in (column.argmin(), np.isfinite(column).argmax())]
     return np.asarray(order[np.unique([0, *found, *ends])])

@@ -94,7 +94,7 @@ def merge(
         useful = _useful_rows(table, criteria, transitions)
         if len(rows) * len(useful) > _MOST_SUMS:
             return None
-        table, candidates = table[useful], transitions[:, useful].T[:, labels].T
+        table, candidates = table[useful], transitions[np.ix_(labels, useful)]  # the label of each [sum, row]
         for c in np.flatnonzero(np.isfinite(criteria.ceilings)):
             sums = rows[:, additive[c], None] + table[:, additive[c]] + still_to_come[c]
             candidates = np.where(sums > criteria.ceilings[c] + 1e-9 * criteria.spans[c], -1, candidates)

@@ -37,11 +37,12 @@ class Simulation:
     smooth: bool = field(default=False, kw_only=True)
 
     def takes(self, quantity: str) -> bool:
-        return _matches(quantity, self.inputs)
+        return pattern_of(quantity, self.inputs) is not None
 
     def gives(self, response: str, building: Building) -> bool:
-        return self.for_plants == bool(building.serves) and _matches(response, self.outputs)
+        return self.for_plants == bool(building.serves) and pattern_of(response, self.outputs) is not None
 
 
-def _matches(name: str, patterns: tuple[str, ...]) -> bool:
-    return any(name.startswith(p[:-1]) if p.endswith("*") else name == p for p in patterns)
+def pattern_of(name: str, patterns: tuple[str, ...]) -> str | None:
+    """The first that matches."""
+    return next((p for p in patterns if (name.startswith(p[:-1]) if p.endswith("*") else name == p)), None)

@@ -14,8 +14,8 @@ from retrofront.expressions.formulas import Formula, tidy
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.pareto.dominance import lexical_order, nondominated
+from retrofront.proof import Proof
 from retrofront.results.details import Shown, details_of
-from retrofront.results.proof import Proof
 from retrofront.results.provenance import describe_study, versions
 from retrofront.results.record import Column, Plan, Record, Values
 from retrofront.study.fingerprint import input_hash

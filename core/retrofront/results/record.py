@@ -5,7 +5,7 @@ from typing import Any
 
 from attrs import asdict, field, frozen
 
-from retrofront.results.proof import Proof
+from retrofront.proof import Proof
 
 FORMAT = 1
 Values = dict[str, float | None]

@@ -10,7 +10,7 @@ from attrs import fields_dict
 
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
-from retrofront.results.proof import Proof
+from retrofront.proof import Proof
 from retrofront.results.record import FORMAT, Column, Plan, Record
 
 _MOST_MB = 400

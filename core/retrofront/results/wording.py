@@ -85,10 +85,3 @@ def effort(result: Record) -> str:
     if "simulated" in run:
         pieces.append(f"{run['simulated']:,} plans simulated")
     return f"{', '.join(pieces)}, {run['seconds']:.1f} s."
-
-
-def percent(share: float) -> str:
-    """Two digits, never rounded down."""
-    shown = float(f"{share * 100:.2g}")
-    shown = shown if shown >= share * 100 else float(f"{shown * 1.06:.2g}")
-    return f"{max(shown, 1e-10 * (shown > 0)):.10f}".rstrip("0").rstrip(".") + " %"

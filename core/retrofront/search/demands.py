@@ -11,10 +11,8 @@ import numpy as np
 from attrs import frozen
 
 from retrofront.arrays import Flags, Floats
-from retrofront.expressions.formulas import Way, all_of
+from retrofront.expressions.formulas import Way, all_of, loosened
 from retrofront.expressions.question import Question
-
-_ROUNDING = 1e-10  # of a level: values are rounded, and sums are not
 
 
 @frozen(eq=False)
@@ -33,24 +31,24 @@ class Demands:
 
     def __init__(self, question: Question, grain: Callable[[Floats], float], can_meet: Callable[[Floats], bool]):
         self._question, self._grain, self._can_meet = question, grain, can_meet
-        self._nothing = Demand(np.zeros((0, len(question.sums) + 1)), np.zeros(0, bool))
+        self.nothing = Demand(np.zeros((0, len(question.sums) + 1)), np.zeros(0, bool))
 
     def within(self, cell: Floats, most: int) -> tuple[list[Demand], bool]:
         """At most so many, for the limits and a cell's levels. And whether each such plan is sure to meet one."""
         objectives = self._question.objectives
         levels = {at: objectives[at].sign * score for at, score in enumerate(cell.tolist()) if score < math.inf}
         levels |= {at: limit.level for at, limit in enumerate(self._question.limits, len(objectives))}
-        demands, certain = [self._nothing], True
+        demands, exhaustive = [self.nothing], True
         for at, level in levels.items():
             asked = self._question.asked[at]
-            ways, known = self.ways(at, level - asked.side * _ROUNDING * abs(level), most // max(len(demands), 1))
+            ways, known = self.ways(at, loosened(level, asked.side), most // max(len(demands), 1))
             loose = not asked.formula.is_monotone
             own = [Demand(way.rows, np.full(len(way.rows), loose)) & self.conditions(way) for way in ways]
-            demands, certain = [one & other for one in demands for other in own], certain and known
-        return demands, certain
+            demands, exhaustive = [one & other for one in demands for other in own], exhaustive and known
+        return demands, exhaustive
 
     def ways(self, at: int, level: float, most: int) -> tuple[list[Way], bool]:
-        """For `question.asked[at]` to reach a level. And whether they are certain, or only steer."""
+        """For `question.asked[at]` to reach a level. And whether they are exhaustive, or only steer."""
         asked = self._question.asked[at]
         clauses = asked.formula.clauses(level, asked.side)
         if clauses is not None:

@@ -10,19 +10,20 @@ import functools
 import math
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
+from attrs import evolve
 
 from retrofront.arrays import Floats, Ints, row_hashes
-from retrofront.evaluation import samples
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.sums import Additive
 from retrofront.evidence import Evidence
 from retrofront.milp.tangents import Tangents
 from retrofront.search.archive import Archive, listed
+from retrofront.search.cells import Answer, Cells
 from retrofront.search.run import Run
-from retrofront.search.sweep import HURRIED, PATIENT, Answer, Sweep
+from retrofront.search.sweep import HURRIED, PATIENT, Sweep
 from retrofront.solvers.matrices import compile_model
 from retrofront.solvers.program import Program
 from retrofront.study.model import Grid
@@ -30,12 +31,14 @@ from retrofront.study.model import Grid
 if TYPE_CHECKING:
     from retrofront.milp.model import Model
 
+_Loaded = TypeVar("_Loaded", bound="IntegerProgram")
 _SOLVING = "Solving the grid"
 _MOST_CASES = 16
-_BOUNDING_TRIES = 4
+_MARGINS = (1.5, 4.0, 12.0)  # on the measured allowance. If a plane turns out to cut into a plan, the next is taken
 _NODES = (300, 2000)  # of a solve, and of a second one if that finds nothing where much may be gained
 _DUST = 1e-8  # of a row's largest coefficient
 _FEW_CHOICES = 200  # with more, closing the last tenth of a per cent takes too long
+_TESTED_PLANES = 64
 _PLANE_ENTRIES = 20_000  # coefficients of planes that a model holds at a time
 _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
 
@@ -44,24 +47,29 @@ def solve_with_tangents(problem: Problem, archive: Archive, run: Run, grid: Grid
     """A complete front gets at most `zones` questions."""
     is_large = sum(map(len, problem.domains)) > _FEW_CHOICES
     slacks, enough = (HURRIED, 4e-3) if is_large else (PATIENT, 5e-4)
-    with _loaded(problem, run, TangentProgram) as programs:
-        sweep = Sweep(problem.question, programs, archive, run, slacks, _untied(problem) if is_large else ())
-        axes = sweep.search(grid, zones, functools.partial(run.step, _SOLVING))
-        scores = archive.scores[:0]
-        for _ in range(3):  # bounding a plan can turn up a better one
-            known, scores = scores, archive.scores[listed(archive.scores, grid, axes, zones)]
-            fresh = scores[~np.isin(row_hashes(scores), row_hashes(known))]
-            sweep.bound(fresh, enough, _BOUNDING_TRIES, functools.partial(run.step, "Bounding the plans"))
-    return sweep.evidence(axes, problem.reliance)
+    for margin in _MARGINS:
+        with _loaded(problem, run, functools.partial(TangentProgram, margin=margin)) as programs:
+            archive.simulate(problem, np.vstack([program.first_anchors for program in programs]))
+            sweep = Sweep(Cells(problem.question, programs, archive), run, slacks, _untied(problem) if is_large else ())
+            axes = sweep.search(grid, zones, functools.partial(run.step, _SOLVING))
+            scores = archive.scores[:0]
+            for _ in range(3):  # bounding a plan can turn up a better one
+                known, scores = scores, archive.scores[listed(archive.scores, grid, axes, zones)]
+                fresh = scores[~np.isin(row_hashes(scores), row_hashes(known))]
+                sweep.bound(fresh, enough, functools.partial(run.step, "Bounding the plans"))
+        planes_held = not any(program.cut_into_a_plan for program in programs)
+        if planes_held or problem.reliance.unsmooth:
+            break
+    return evolve(sweep.evidence(axes, problem.reliance), contradicted=not planes_held)
 
 
 def solve_as_fitted(problem: Problem, archive: Archive, run: Run, grid: Grid) -> Evidence:
     run.step("Fitting planes")
-    run.fits.cover(problem)
+    run.fits.fit_all(problem)
     linearised = Archive(len(problem.domains), len(problem.question.objectives))
     with _loaded(problem, run, fitted_program) as programs:
         try:
-            sweep = Sweep(problem.question, programs, linearised, run)
+            sweep = Sweep(Cells(problem.question, programs, linearised), run)
             sweep.search(grid, 3 * run.settings.search["max_plans"], functools.partial(run.step, _SOLVING))
         finally:
             archive.simulate(problem, linearised.plans)
@@ -82,11 +90,9 @@ def _untied(problem: Problem) -> list[int]:
 
 
 @contextlib.contextmanager
-def _loaded(
-    problem: Problem, run: Run, load: Callable[[Problem, Run], "IntegerProgram"]
-) -> Iterator[list["IntegerProgram"]]:
+def _loaded(problem: Problem, run: Run, load: Callable[[Problem, Run], _Loaded]) -> Iterator[list[_Loaded]]:
     with _ONE_SOLVER, contextlib.ExitStack() as stack:
-        programs, cases = list[IntegerProgram](), problem.cases(_MOST_CASES)
+        programs, cases = list[_Loaded](), problem.cases(_MOST_CASES)
         for case in cases:
             run.step("Building the integer program", len(programs) / len(cases))
             programs.append(load(case, run))
@@ -130,10 +136,11 @@ class IntegerProgram:
             effort = self._run.effort(nodes, gap=tolerance / unit / offset)
             outcome = self.program.minimise((self._cost + offset * self._one)[:-1], effort)
             if outcome.status == "infeasible":
-                return Answer(ceiling)
+                return Answer(ceiling)  # nothing meets the rows at a cost of use
             floor = -math.inf if outcome.bound is None else (outcome.bound - offset) * unit
-            target = float(np.abs(costs[:, -1]).max())  # 0 for a ratio
-            if outcome.x is not None or not (ceiling == math.inf or ceiling - floor > 0.1 * target > 0):
+            target = float(np.abs(costs[:, -1]).max())  # a sum's cost is its score less this. A ratio's has none
+            much_to_gain = ceiling == math.inf or (target > 0 and ceiling - floor > 0.1 * target)
+            if outcome.x is not None or not much_to_gain:
                 break
         if outcome.x is None:
             return Answer(floor, final=True)
@@ -167,39 +174,47 @@ def fitted_program(problem: Problem, run: Run) -> IntegerProgram:
 
 
 class TangentProgram(IntegerProgram):
-    """It holds planes at its latest answers. Those are in the archive, so it also rules them out from then on."""
+    """It holds planes at its latest answers, and rules those answers out meanwhile, since the archive has them."""
 
-    def __init__(self, problem: Problem, run: Run) -> None:
+    def __init__(self, problem: Problem, run: Run, margin: float) -> None:
         from retrofront.milp.model import Model
 
-        self._tangents, self._domains = Tangents(problem), problem.domains
+        self._tangents, self._domains = Tangents(problem, margin), problem.domains
+        self._planes = collections.deque[Floats](maxlen=_TESTED_PLANES)  # for each anchor, a line by term and side
+        self.cut_into_a_plan = False
         super().__init__(Model(problem, self._tangents.ranges()), run, problem.evaluate)
         self._sides = [(term, side) for term, sides in problem.sides().items() for side in sides]
         room = int(np.clip(_PLANE_ENTRIES // (len(self._choices) * max(len(self._sides), 1)), 4, 24))
         self._slots = collections.deque(range(room))
-        for anchor in samples.scattered_plans(problem.domains, 3, np.random.default_rng(0)):
-            self._touch(anchor, [])
+        self.first_anchors = self._tangents.extreme_plans(self._sides)
+        for anchor in self.first_anchors[-room:]:
+            self._touch(anchor, rule_out=False)
 
     def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
         answer = super().minimise(costs, rows, ceiling, tolerance)
         if answer.plan is not None:
-            same = np.zeros(len(self._constant))
-            same[: len(self._choices)] = answer.plan[self._choices[:, 0]] == self._choices[:, 1]
-            self._touch(answer.plan, [(len(answer.plan) - 1) * self._constant - same])
+            self._touch(answer.plan, rule_out=True)
         return answer
 
-    def _touch(self, anchor: Ints, more: list[Floats]) -> None:
-        """Put the planes at an anchor, and some more lines, in the place of the oldest."""
+    def _touch(self, anchor: Ints, rule_out: bool) -> None:
+        """Put the planes at an anchor in the place of the oldest, and test the recent ones against it."""
         planes = self._tangents.planes(anchor[None], self._sides)
-        lines = [side * (self._terms[term] - self._line(plane)) for (term, side), plane in planes.items()]
-        self._hold(("planes", self._slots[0]), lines + more)
+        chosen = np.zeros(len(self._constant))
+        chosen[: len(self._choices)] = anchor[self._choices[:, 0]] == self._choices[:, 1]
+        # With its side's sign, every plane is at most the response, and the anchor's own plane equals it.
+        signed = np.reshape([side * self._line(planes[term, side]) for term, side in self._sides], (-1, len(chosen)))
+        self._planes.append(signed)
+        heights = np.array(self._planes) @ (chosen + self._constant)
+        self.cut_into_a_plan |= bool((heights - heights[-1] > 1e-6 * np.abs(heights).max(axis=0) + 1e-9).any())
+        lines = [side * self._terms[term] - plane for (term, side), plane in zip(self._sides, signed, strict=True)]
+        if rule_out:
+            lines.append((len(anchor) - 1) * self._constant - chosen)
+        self._hold(("planes", self._slots[0]), lines)
         self._slots.rotate(-1)
-        self._run.count("planes", len(lines))
+        self._run.count("planes", len(signed))
 
     def _line(self, plane: Additive) -> Floats:
         line = plane.constant[0] * self._constant
-        by_space = (
-            plane.tables[s][domain, 0] if s in plane.tables else 0.0 * domain for s, domain in enumerate(self._domains)
-        )
-        line[: len(self._choices)] = np.concatenate(list(by_space))
+        by_space = [plane.table(space, domain)[:, 0] for space, domain in enumerate(self._domains)]
+        line[: len(self._choices)] = np.concatenate(by_space)
         return np.asarray(line)

@@ -23,8 +23,9 @@ _CORNERS = 12
 def improve(search: Search, budget: int) -> Evidence:
     problem, rng = search.problem, np.random.default_rng(0)
     # A plan beyond a step or a valley looks poor until it is improved, so extreme plans get searches of their own.
-    totals = side_by_side(problem.tabulator.totals(term) for term in problem.responses)
-    for start in np.unique(samples.corner_plans(totals, problem.domains, _CORNERS, rng), axis=0):
+    totals = side_by_side(responder.totals[period] for responder, period in problem.simulations)
+    kinds = [kind for responder, _ in problem.simulations for kind in responder.kinds]
+    for start in np.unique(samples.corner_plans(totals, kinds, problem.domains, _CORNERS, rng), axis=0):
         own = Archive(len(start), len(search.question.objectives))
         own.simulate(problem, start[None])
         _climb(search, own, budget // (4 * _CORNERS))
@@ -63,8 +64,7 @@ def neighbours(problem: Problem, plans: Ints) -> Ints:
     moved[:, np.arange(len(spaces)), spaces] = np.concatenate(problem.domains)
     moved = moved.reshape(-1, plans.shape[1])
     settled = np.tile(spaces, len(plans))[:, None] == np.arange(plans.shape[1])
-    links = [each for link in problem.links for each in (link, link.reversed())]
-    for link in links * 2:  # twice, so that a follower can lead in turn
+    for link in problem.links_both_ways * 2:  # twice, so that a follower can lead in turn
         leader, follower, domain = link.first, link.second, problem.domains[link.second]
         broken = ~link.allowed[moved[:, leader], moved[:, follower]]
         rows = np.flatnonzero(broken & settled[:, leader] & ~settled[:, follower])

@@ -118,6 +118,7 @@ def _is_last_hope(search: Search) -> bool:
 
 
 # `auto` goes down this table, runs each method that suits, and stops as soon as the front is known.
+# Each test is made when its turn comes, so it sees the archive and the gap that the methods before it have left.
 AUTO: tuple[tuple[Method, Callable[[Search], bool]], ...] = (
     (THESIS, _sets_linearisation),
     (ENUMERATION, _is_tiny),

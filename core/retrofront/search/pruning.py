@@ -16,7 +16,7 @@ from retrofront.evaluation import samples
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.sums import Additive, side_by_side
 from retrofront.evidence import Evidence
-from retrofront.expressions.question import TracedLimit
+from retrofront.expressions.formulas import loosened
 from retrofront.pareto.dominance import nondominated
 from retrofront.pareto.merge import Criteria, Labeller, merge
 from retrofront.search.archive import Archive
@@ -75,9 +75,10 @@ def _keys(problem: Problem, sums: Floats) -> tuple[_Keys, Floats]:
     spans = np.array([np.ptp(column) or np.abs(column).max() or 1.0 for column in values.T])
     # A monotone formula has one key for each of its sums.
     owners = np.repeat(np.arange(len(question.asked)), np.diff(question.starts))
-    ceilings = np.array(
-        [-each.side * each.level if isinstance(each, TracedLimit) else np.inf for each in question.asked]
-    )
+    ceilings = np.full(len(question.asked), np.inf)
+    ceilings[len(question.objectives) :] = [
+        -limit.side * loosened(limit.level, limit.side) for limit in question.limits
+    ]
     keys = _Keys(weights, spans, (owners < len(question.objectives)).astype(float), ceilings[owners])
     return keys, np.array([spans[owners == objective].max() for objective in range(len(question.objectives))])
 
@@ -88,20 +89,18 @@ def _survivors(
     """The plans of one case that are left, and the share of the spans by which others may be better."""
     sums, slopes = case.sums.mixed(keys.weights), Slopes(case)
     weights = {term: weight.constant for term, weight in sums.weights.items()}
-    # Each key gets the columns that `retrofront.pareto.sieve` describes.
     blocks, scales = [], []
     for key in range(sums.width):
         enclosure = slopes.enclose({term: own[key] for term, own in weights.items() if not term.switch})
-        blocks += [sums.plain.columns(np.array([key])), slopes.totals.mixed(enclosure.directions.T)]
+        blocks.append(side_by_side([sums.plain.columns(np.array([key])), slopes.totals.mixed(enclosure.directions.T)]))
         scales.append(enclosure.scales)
-    columns = side_by_side(blocks)
-    starts = np.cumsum([0, *(len(block.constant) for block in blocks)])[::2].copy()
+    # A key's block is its plain part, and then the totals along each direction of the slopes: see `pareto.sieve`.
+    columns, starts = side_by_side(blocks), np.cumsum([0, *(len(block.constant) for block in blocks)])
     has_terms = np.any([*weights.values(), np.zeros(sums.width)], axis=0)
     ceilings = np.where(has_terms, np.inf, keys.ceilings - sums.plain.constant)
     criteria = Criteria(starts, np.array(scales), keys.spans, keys.soft, ceilings)
     order = _merge_order(case, slopes.totals)
-    nothing = {space: np.zeros((case.domains[space].max() + 1, starts[-1])) for space in order}
-    tables = [(nothing | columns.tables)[space][case.domains[space]] for space in order]
+    tables = [columns.table(space, case.domains[space]) for space in order]
     switches = [case.tabulator.totals(term) for term in weights if term.switch]
     merged = merge(tables, criteria, most, worst_gap, _labeller(case, order, switches), tick)
     if merged is None:
@@ -128,7 +127,7 @@ def _labeller(problem: Problem, order: Sequence[int], switches: list[Additive]) 
     """Partial plans are compared only if the same switches will be on, and rules leave them the same choices."""
     if not switches and not problem.links:
         return None
-    links = [each for link in problem.links for each in (link, link.reversed())]
+    links = problem.links_both_ways
     freedoms = [np.unique(link.allowed, axis=0, return_inverse=True)[1].ravel() for link in links]
 
     def label(picks: Ints) -> Ints:

@@ -6,7 +6,6 @@ from attrs import frozen
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation import samples
 from retrofront.evaluation.problem import Problem
-from retrofront.evaluation.responses import Responder
 from retrofront.evaluation.sums import Additive, Term, side_by_side
 
 _PLANS = 96  # of each kind: scattered, at the corners, and between two of those
@@ -26,12 +25,14 @@ class Slopes:
 
     def __init__(self, problem: Problem) -> None:
         rng, domains = np.random.default_rng(0), problem.domains
-        groups: dict[tuple[Responder, int], list[Term]] = {}
-        for term in problem.responses:
-            groups.setdefault((problem.tabulator.responder(term), term.period), []).append(term)
+        groups = problem.simulations
         every = side_by_side(responder.totals[period] for responder, period in groups)
         low, high = every.extremes(domains)
-        plans = [samples.scattered_plans(domains, _PLANS, rng), samples.corner_plans(every, domains, _PLANS, rng)]
+        kinds = [kind for responder, _ in groups for kind in responder.kinds]
+        plans = [
+            samples.scattered_plans(domains, _PLANS, rng),
+            samples.corner_plans(every, kinds, domains, _PLANS, rng),
+        ]
         points, share = every(np.vstack(plans)), rng.random((_PLANS, 1))
         points = np.vstack([points, share * rng.choice(points, _PLANS) + (1 - share) * rng.choice(points, _PLANS)])
         merging, distinct = _equal_columns(every, np.flatnonzero(high > low))

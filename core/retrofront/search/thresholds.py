@@ -26,6 +26,7 @@ class Thresholds:
     other_pool: int = 5000
     few_to_price: int = 5000
     added_plans: int = 20_000  # sums of the buildings' fronts
+    added_plans_if_complete: int = 60_000
 
     @staticmethod
     def in_force() -> "Thresholds":

@@ -18,6 +18,7 @@ from retrofront.pareto.dominance import nondominated, normalised, spread
 from retrofront.pareto.grid import grid_axes
 from retrofront.pareto.merge import Criteria, merge, plain_columns
 from retrofront.search.archive import Archive, listed
+from retrofront.search.cells import Answer, Cells
 from retrofront.search.portfolio.prices import Prices, find_prices
 from retrofront.search.portfolio.rounding import Rounding
 from retrofront.search.portfolio.stock import Stock
@@ -25,16 +26,17 @@ from retrofront.search.portfolio.table import Allowed, Selection
 from retrofront.search.portfolio.units import sites_of
 from retrofront.search.portfolio.workers import Workers
 from retrofront.search.run import Run, Search
-from retrofront.search.sweep import Answer, Sweep
+from retrofront.search.sweep import Sweep
 from retrofront.study.model import COMPLETE
 
 _SCOUTING_ROUNDS, _THOROUGH_ROUNDS = 5, 4
 _SCOUTED_CELLS = 36
 _SCOUTED_PRICES = 60
 _MOST_BRANCHES = 16
-_MOST_SUMS = 6_000_000  # in one step of adding up
-_MOST_WITH_EXCESS = 2000  # sums whose plants are simulated
-_REMEMBERED = 40
+_SUMS_IN_A_STEP = 6_000_000
+_MOST_ADDED_CASES = 64
+_MOST_WITH_EXTRA = 2000  # sums whose plants are simulated
+_REMEMBERED, _ALSO_NEAR = 40, 6  # selections: that start the next search for prices, and that join a core
 _TOLERANCE = 2e-4  # of a cost: how close pricing takes its floors
 
 
@@ -42,46 +44,51 @@ def decompose(search: Search) -> Evidence | None:
     """None if rules tie the study together, so that it does not separate."""
     if (sites := sites_of(search.study, search.question.rules)) is None:
         return None
-    run, archive, search.was_split = search.run, search.archive, True
-    with Workers(run) as workers:
+    search.was_split = True
+    with Workers(search.run) as workers:
         stock = Stock(search, sites, workers)
         if stock.stuck:
             members = (each for unit in stock.stuck for each in unit.inventory.study.members)
             suspects = tuple(dict.fromkeys(name for each in members for name in (each.id, *each.serves)))
-            return Evidence(
-                archive.scores[:0] if stock.loses_nothing else None, reliance=stock.reliance, suspects=suspects
-            )
-        if (evidence := _added_up(search, stock)) is not None:
-            return evidence
-        for number in range(0 if stock.is_complete and stock.question.is_monotone else _SCOUTING_ROUNDS):
-            entries = len(stock.table.sums)
-            _scout(search, stock, f"Pricing, round {number + 1} of {_SCOUTING_ROUNDS}")
-            if len(stock.table.sums) == entries:
-                break
-        for _ in range(_THOROUGH_ROUNDS):
-            entries = len(stock.table.sums)
-            branches = [_Picking(stock, each, run, thorough=True) for each in _branches(stock)]
-            report = functools.partial(run.step, "Combining the buildings")
-            axes = Sweep(stock.question, branches, archive, run).search(search.grid, run.thresholds.zones, report)
-            evidence, gap = _bounded(search, stock, axes)
-            if gap <= run.thresholds.good_gap or len(stock.table.sums) == entries:  # else bounding found better plans
-                break
-        return evidence
+            no_plan = search.archive.scores[:0] if stock.loses_nothing else None
+            return Evidence(no_plan, reliance=stock.reliance, suspects=suspects)
+        return _added_up(search, stock) or _priced(search, stock)
+
+
+def _priced(search: Search, stock: Stock) -> Evidence:
+    """Scout for plans that the pools lack, pick from the pools, and bound the picks. Pricing grows `stock.table`."""
+    run = search.run
+    for number in range(0 if stock.is_complete and stock.question.is_monotone else _SCOUTING_ROUNDS):
+        entries = len(stock.table.sums)
+        _scout(search, stock, f"Pricing, round {number + 1} of {_SCOUTING_ROUNDS}")
+        if len(stock.table.sums) == entries:
+            break
+    for _ in range(_THOROUGH_ROUNDS):
+        entries = len(stock.table.sums)
+        cells = Cells(
+            stock.question, [_Picking(stock, each, run, thorough=True) for each in _branches(stock)], search.archive
+        )
+        report = functools.partial(run.step, "Combining the buildings")
+        evidence, gap = _bounded(search, stock, Sweep(cells, run).search(search.grid, run.thresholds.zones, report))
+        if gap <= run.thresholds.good_gap or len(stock.table.sums) == entries:  # else bounding found better plans
+            break
+    return evidence
 
 
 def _added_up(search: Search, stock: Stock) -> Evidence | None:
     """Every sum of the pools that no other beats. None if there are too many, or the plants spoil them all.
 
-    The sums leave out the plants' excess. It can only make a plan worse, so they still cover all plans.
+    The sums leave out the plants' extra. It can only make a plan worse, so they still cover all plans.
     """
     table, question, run = stock.table, stock.question, search.run
     widest, directions = int(np.diff(table.starts).max()), question.directions()
-    most = min(_MOST_SUMS // widest, run.thresholds.added_plans * (3 if search.grid == COMPLETE else 1))
-    every_case = [range(len(site)) for site in table.sites]
-    small = math.prod(map(len, every_case)) <= 64 and sum(len(site[0]) for site in table.sites) * widest <= 4 * most
-    if not (small and stock.is_complete and question.is_monotone and all(map(stock.excess_only_harms, directions))):
+    most = run.thresholds.added_plans_if_complete if search.grid == COMPLETE else run.thresholds.added_plans
+    most, every_case = min(most, _SUMS_IN_A_STEP // widest), [range(len(site)) for site in table.sites]
+    likely = sum(len(site[0]) for site in table.sites) * widest / 4  # fronts grow about so with each pool
+    is_sound = stock.is_complete and question.is_monotone and all(map(stock.extra_only_harms, directions))
+    if not is_sound or likely > most or math.prod(map(len, every_case)) > _MOST_ADDED_CASES:
         return None
-    criteria = Criteria.plain(table.reach(np.pad(directions, ((0, 0), (0, 1)))) + 1e-30)
+    criteria = Criteria.plain(table.span(np.pad(directions, ((0, 0), (0, 1)))) + 1e-30)
     covers, picked = [], list[Selection]()
     for cases in itertools.product(*every_case):
         pools = table.pools(cases)
@@ -94,14 +101,14 @@ def _added_up(search: Search, stock: Stock) -> Evidence | None:
         picked += itertools.compress(selections, excess == 0)
     cover = np.vstack(covers)
     front = nondominated(cover)
-    axes = None if search.grid == COMPLETE or stock.has_excess else grid_axes(cover[front], search.grid)
-    if stock.has_excess:  # a sum that looks beaten may not be
-        kept = spread(normalised(cover), _MOST_WITH_EXCESS)
+    axes = None if search.grid == COMPLETE or stock.has_extra else grid_axes(cover[front], search.grid)
+    if stock.has_extra:  # a sum that looks beaten may not be
+        kept = spread(normalised(cover), _MOST_WITH_EXTRA)
     else:
         kept = front[listed(cover[front], search.grid, axes, run.settings.search["max_plans"])]
     if len(kept):
         plans = stock.plans([picked[at] for at in kept])
-        search.archive.add(plans, *question.score([picked[at].total[:-1] for at in kept] + stock.excess(plans)))
+        search.archive.add(plans, *question.score([picked[at].total[:-1] for at in kept] + stock.extra(plans)))
     if len(cover) and not len(search.archive.plans):
         return None
     return Evidence(cover[front], axes=axes, reliance=stock.reliance, suspects=())
@@ -111,18 +118,14 @@ def _scout(search: Search, stock: Stock, step: str) -> None:
     """Sweep a coarse grid quickly, and enrich the pools at the prices that come up."""
     count = len(stock.question.objectives)
     grid = (max(2, round(_SCOUTED_CELLS ** (1 / max(count - 1, 1)))),) * (count - 1)
-    if (
-        search.grid != COMPLETE
-        and max(search.grid, default=0) <= _SCOUTED_CELLS
-        and math.prod(search.grid) <= 4 * _SCOUTED_CELLS
-    ):
-        grid = search.grid
+    if search.grid != COMPLETE and max(search.grid, default=0) <= _SCOUTED_CELLS and math.prod(search.grid) <= 150:
+        grid = search.grid  # most of its cells are settled by others, and its own prices serve best
     branches = [_Picking(stock, each, search.run, thorough=False) for each in _branches(stock)]
     scratch = Archive(search.archive.plans.shape[1], count)
-    Sweep(stock.question, branches, scratch, search.run).search(grid, 0, lambda share: search.run.step(step))
+    Sweep(Cells(stock.question, branches, scratch), search.run).search(grid, 0, lambda share: search.run.step(step))
     search.archive.add(scratch.plans, scratch.scores, np.zeros(len(scratch.plans)))
     weights = np.array([prices.weights for branch in branches for prices in branch.asked])
-    shapes = weights[:, :-1] * stock.table.reach(np.eye(weights.shape[1] - 1, weights.shape[1]))
+    shapes = weights[:, :-1] * stock.table.span(np.eye(weights.shape[1] - 1, weights.shape[1]))
     weights = weights[spread(shapes / (np.abs(shapes).sum(axis=1, keepdims=True) + 1e-300), _SCOUTED_PRICES)]
     stock.price(weights, np.zeros(len(weights)), False, step)
 
@@ -136,9 +139,8 @@ def _bounded(search: Search, stock: Stock, axes: list[Floats] | None) -> tuple[E
     scores = archive.scores[listed(archive.scores, search.grid, axes, run.settings.search["max_plans"])]
     branches = [_Bounding(stock, each, run) for each in _branches(stock)]
     for is_first in (True, False):
-        sweep = Sweep(stock.question, branches, archive, run)
-        if sweep.find_any():
-            sweep.bound(scores, 0.0, 0, functools.partial(run.step, step))
+        sweep = Sweep(Cells(stock.question, branches, archive), run)
+        sweep.bound(scores, 0.0, functools.partial(run.step, step))
         unpriced = [each for branch in branches for each in branch.unpriced]
         if not (is_first and unpriced):
             break
@@ -159,7 +161,7 @@ def _branches(stock: Stock) -> list[Allowed]:
     return list(itertools.product(*options))
 
 
-class _Pricing:
+class _Priced:
     """What both relaxations share. `asked` holds the prices of every question."""
 
     def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:
@@ -175,7 +177,7 @@ class _Pricing:
         return self.asked[-1]
 
 
-class _Picking(_Pricing):
+class _Picking(_Priced):
     """Finds plans. Its floors hold only for the plans in the pools, so they are no evidence."""
 
     def __init__(self, stock: Stock, allowed: Allowed, run: Run, thorough: bool) -> None:
@@ -186,15 +188,15 @@ class _Picking(_Pricing):
         prices = self._prices(costs, rows, ceiling)
         floor, rounding, found = prices.capped(prices.floor), Rounding(self._table, costs, rows, self._run), []
         for cases in dict.fromkeys(each.cases for each in prices.seen[: prices.tied] if floor < ceiling):
-            near = [each for each in prices.seen[: prices.tied + 6] if each.cases == cases]
+            near = [each for each in prices.seen[: prices.tied + _ALSO_NEAR] if each.cases == cases]
             found.append(rounding.best(prices, near, self._thorough and bool(costs.any())))
         if (best := min(filter(None, found), key=rounding.cost, default=None)) is None:
             return Answer(floor, final=True)
         plans = self._stock.plans([best])
-        return Answer(floor, True, plans[0], best.total[:-1] + self._stock.excess(plans)[0], best.total[:-1])
+        return Answer(floor, True, plans[0], best.total[:-1] + self._stock.extra(plans)[0], best.total[:-1])
 
 
-class _Bounding(_Pricing):
+class _Bounding(_Priced):
     """Gives floors that hold for all plans, and no plans. `unpriced` holds weights and tolerances that it lacks."""
 
     def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:

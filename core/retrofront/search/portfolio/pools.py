@@ -37,19 +37,19 @@ class Pool:
     floors: Floats = field(factory=lambda: np.zeros(0))
 
     def to_arrays(self) -> dict[str, Any]:
-        rough, flags = np.array(sorted(self.reliance.rough), str), [self.complete, self.reliance.smoothness]
+        unsmooth, flags = np.array(sorted(self.reliance.unsmooth), str), [self.complete, self.reliance.smoothness]
         return {
             "plans": self.plans.astype(np.int32),
             "sums": self.sums,
             "floors": self.floors,
             "flags": flags,
-            "rough": rough,
+            "unsmooth": unsmooth,
         }
 
     @classmethod
     def of(cls, arrays: dict[str, Any]) -> "Pool":
         complete, smoothness = arrays["flags"].tolist()
-        reliance = Reliance(smoothness, frozenset(arrays["rough"].tolist()))
+        reliance = Reliance(smoothness, frozenset(arrays["unsmooth"].tolist()))
         return cls(arrays["plans"].astype(np.int64), arrays["sums"], complete, reliance, arrays["floors"])
 
     def joined(self, other: "Pool") -> "Pool":
@@ -59,13 +59,13 @@ class Pool:
 
 
 @frozen(eq=False)
-class Pricing:
-    """As [weighting, sum], by weighting, and as [weighting, space]. Only `certain` floors are evidence."""
+class PriceRequest:
+    """As [weighting, sum], by weighting, and as [weighting, space]. Only `measured` floors are evidence."""
 
     weights: Floats
     tolerances: Floats
     starts: Ints
-    certain: bool
+    measured: bool
 
 
 @frozen(eq=False)
@@ -74,7 +74,7 @@ class Job:
 
     unit: Unit
     thresholds: Thresholds
-    pricing: Pricing | None = None
+    pricing: PriceRequest | None = None
 
     def __call__(self) -> Pool:
         problem = _problem(self.unit)
@@ -84,7 +84,7 @@ class Job:
             plans, evidence = _explore(problem, self.thresholds)
             return Pool(plans, tabulator.evaluate(sums, plans), evidence.cover is not None, evidence.reliance)
         costs = evolve(problem, sums=sums.mixed(asked.weights.T))
-        plans, floors, reliance = price(problem, costs, asked.starts, asked.tolerances, asked.certain, self.thresholds)
+        plans, floors, reliance = price(problem, costs, asked.starts, asked.tolerances, asked.measured, self.thresholds)
         return Pool(plans, tabulator.evaluate(sums, plans), False, reliance, floors)
 
 
@@ -112,4 +112,4 @@ def _explore(problem: Problem, thresholds: Thresholds) -> tuple[Ints, Evidence]:
         evidence = enumerate_plans(problem, archive, run)
     if evidence is None and (problem.question.limits or problem.links):  # pricing alone may never meet them
         evidence = solve_with_tangents(problem, archive, run, tuple(3 if at < 2 else 1 for at in range(count - 1)))
-    return archive.plans, evidence or Evidence()
+    return archive.plans, evidence if evidence and evidence.holds_for(archive.scores) else Evidence()

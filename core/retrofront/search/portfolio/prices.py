@@ -13,9 +13,10 @@ from retrofront.search.portfolio.table import Allowed, Selection, Table
 from retrofront.solvers.matrices import Matrices, Row
 from retrofront.solvers.program import Program
 
-_HIGHEST_PRICE = 1e6  # costs and rows are scaled to a reach of 1
+_HIGHEST_PRICE = 1e6  # costs and rows are scaled to a span of 1
 _CONVERGED = 1e-10
 _MOST_CUTS = 400
+_CLEARLY = 4  # by which a floor passes the highest cost, so that it still does for the plans outside the pools
 
 
 @frozen(eq=False)
@@ -39,11 +40,11 @@ def find_prices(
     table: Table, allowed: Allowed, costs: Floats, rows: Floats, ceiling: float, seen: list[Selection], solver: Solver
 ) -> Prices:
     """For the largest of `costs`. It stops early once the floor reaches `ceiling`."""
-    reach = float(table.reach(costs).max())
-    unit, row_units = reach or 1.0, np.where(table.reach(rows) > 0, table.reach(rows), 1.0)
+    span = float(table.span(costs).max())
+    unit, row_units = span or 1.0, np.where(table.span(rows) > 0, table.span(rows), 1.0)
     lines = np.vstack([costs / unit, -rows / row_units[:, None]])
     seen = list(seen) or [table.cheapest(costs.sum(axis=0), allowed)]
-    highest = float((costs @ seen[0].total).max() + reach) / unit + 1e-6
+    highest = float((costs @ seen[0].total).max() + span) / unit + 1e-6
     floor, weights, loaded = -np.inf, lines[0], 0
     with Program(_dual_program(len(costs), len(rows)), solver, exact=False) as program:
         for _ in range(_MOST_CUTS):
@@ -59,7 +60,8 @@ def find_prices(
                 floor, weights = reached, prices @ lines
             noise = _CONVERGED * (1 + prices.sum())
             repeated = any(np.array_equal(seen[-1].entries, each.entries) for each in seen[:-1])
-            if repeated or hoped - floor <= noise or floor >= min(ceiling / unit, highest + 4):
+            hopeless = floor >= min(ceiling / unit, highest + _CLEARLY)
+            if repeated or hopeless or hoped - floor <= noise:
                 break
     seen.sort(key=lambda each: float(weights @ each.total))
     seen = list({each.entries.tobytes(): each for each in seen}.values())

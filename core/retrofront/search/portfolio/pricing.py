@@ -23,7 +23,7 @@ _OPEN_NODES = 4  # for each weighting, on average. Those with the highest floors
 
 
 def price(
-    problem: Problem, costs: Problem, starts: Ints, tolerances: Floats, certain: bool, thresholds: Thresholds
+    problem: Problem, costs: Problem, starts: Ints, tolerances: Floats, measured: bool, thresholds: Thresholds
 ) -> tuple[Ints, Floats, Reliance]:
     """Feasible plans, a floor for each of the sums of `costs`, and what the floors rely on."""
     cheapest = _Cheapest(problem, costs)
@@ -32,10 +32,10 @@ def price(
             cheapest.add(plans)
         return cheapest.plans(), cheapest.costs, Reliance()
     cheapest.add(starts)
-    tangents, floors = Tangents(costs, measured=certain), np.full(len(starts), np.inf)
+    tangents, floors = (Tangents(costs) if measured else Tangents(costs, 0.0)), np.full(len(starts), np.inf)
     for case in costs.cases(_MOST_CASES):
         nodes = _Nodes.roots(case, starts)
-        for left in reversed(range(_ROUNDS if certain else _SCOUTING_ROUNDS)):
+        for left in reversed(range(_ROUNDS if measured else _SCOUTING_ROUNDS)):
             if not len(nodes.owners):
                 break
             cheapest.add(nodes.anchors)
@@ -48,7 +48,9 @@ def price(
             nodes = nodes.split(splits, gains)
         if not case.has_constant_weights:
             floors[:] = -np.inf
-    return cheapest.plans(), np.minimum(floors, cheapest.costs), costs.reliance
+    # A floor above a simulated plan's cost shows that the planes did not hold.
+    held = floors <= cheapest.costs + 1e-9 * np.abs(cheapest.costs)
+    return cheapest.plans(), np.where(held, floors, -np.inf), costs.reliance
 
 
 class _Cheapest:

@@ -36,8 +36,8 @@ class Rounding:
         base, known = near[0], np.concatenate([each.entries for each in near])
         favoured = self._favoured(base, prices.weights)
         swappable = np.union1d(favoured, known)
-        starts = [self._repaired(base, swappable, prices.weights), *(each for each in near if each.meets(self._rows))]
-        best = min((self._filled(each, swappable) for each in starts[:2] if each), key=self.cost, default=None)
+        starts = [self._repaired(base, swappable, prices.weights), next((s for s in near if s.meets(self._rows)), None)]
+        best = min((self._filled(each, swappable) for each in starts if each), key=self.cost, default=None)
         enough = prices.floor + _CLOSE_ENOUGH * abs(float((self._costs[:, :-1] @ base.total[:-1]).max()))
         cores = (*_CORES, _LAST_RESORT) if not self._costs.any() else _CORES[: None if thorough else 1]
         for attempt, (size, nodes) in enumerate(cores):

@@ -12,7 +12,7 @@ from retrofront.evaluation.sums import Additive, Sums
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.evidence import Reliance
 from retrofront.plugins.records import Building
-from retrofront.search.portfolio.pools import Job, Pricing
+from retrofront.search.portfolio.pools import Job, PriceRequest
 from retrofront.search.portfolio.table import Allowed, Selection, Table
 from retrofront.search.portfolio.units import Site, Unit, units_of
 from retrofront.search.portfolio.workers import Workers
@@ -54,9 +54,9 @@ class Stock:
         return all(pool.complete for pool in self.pools.values())
 
     @property
-    def has_excess(self) -> bool:
+    def has_extra(self) -> bool:
         """Whether a plant adds something that depends on several buildings, and so is not in the table."""
-        return any(plant.excess.weights for plant in self._plants if plant)
+        return any(plant.extra.weights for plant in self._plants if plant)
 
     def plans(self, selections: list[Selection]) -> Ints:
         plans = np.repeat(baseline_of(self._search.study), len(selections), axis=0)
@@ -70,17 +70,17 @@ class Stock:
                 ]
         return plans
 
-    def excess(self, plans: Ints) -> Floats:
+    def extra(self, plans: Ints) -> Floats:
         """As [plan, sum]: what the table leaves out."""
-        plants = (plant for plant in self._plants if plant and plant.excess.weights)
-        return sum((plant.excess_of(plans) for plant in plants), np.zeros((len(plans), len(self.question.sums))))
+        plants = (plant for plant in self._plants if plant and plant.extra.weights)
+        return sum((plant.extra_of(plans) for plant in plants), np.zeros((len(plans), len(self.question.sums))))
 
-    def excess_only_harms(self, weights: Floats) -> bool:
+    def extra_only_harms(self, weights: Floats) -> bool:
         return all(plant.only_harms(weights) for plant in self._plants if plant)
 
     def floor(self, weights: Floats, allowed: Allowed) -> float | None:
         """What `weights` · (sums, 1) is not below, for any plan. None if that needs pricing first."""
-        if not self.loses_nothing or not self.excess_only_harms(weights[:-1]):
+        if not self.loses_nothing or not self.extra_only_harms(weights[:-1]):
             return -np.inf
         priced, along = self._floors.get(weights.tobytes(), {}), self._is_along_directions(weights[None, :-1])[0]
         by_pool = np.minimum.reduceat(self.table.sums @ weights[:-1], self.table.starts[:-1])
@@ -92,7 +92,7 @@ class Stock:
         pools = self.table.pools(self.table.cheapest_cases(by_pool, allowed))
         return float(by_pool[pools].sum() + weights @ np.append(self.table.constant, 1.0))
 
-    def price(self, weights: Floats, tolerances: Floats, certain: bool, step: str) -> None:
+    def price(self, weights: Floats, tolerances: Floats, measured: bool, step: str) -> None:
         """Column generation: add each unit's cheapest plans at these weights, unless its pool must hold them."""
         along, jobs, asked = self._is_along_directions(weights[:, :-1]), [], []
         for unit in filter(None, self._owners()):
@@ -101,12 +101,16 @@ class Stock:
                 own = weights[wanted, :-1]
                 starts = pool.plans[(pool.sums @ own.T).argmin(axis=0)]
                 jobs.append(
-                    Job(unit, self._thresholds, Pricing(own, tolerances[wanted] / len(self.pools), starts, certain))
+                    Job(
+                        unit,
+                        self._thresholds,
+                        PriceRequest(own, tolerances[wanted] / len(self.pools), starts, measured),
+                    )
                 )
                 asked.append(weights[wanted])
         for job, own, found in zip(jobs, asked, self._workers.do(jobs, step), strict=True):
             self.pools[job.unit] = self.pools[job.unit].joined(found)
-            for row, floor in zip(own, found.floors.tolist(), strict=True) if certain else ():
+            for row, floor in zip(own, found.floors.tolist(), strict=True) if measured else ():
                 self._floors.setdefault(row.tobytes(), {})[job.unit] = floor
         self.table = self._table()
 
@@ -132,14 +136,14 @@ class Stock:
             return np.ones(len(weights), bool)
         from scipy.optimize import nnls
 
-        sizes = self.table.reach(np.eye(weights.shape[1], weights.shape[1] + 1))
+        sizes = self.table.span(np.eye(weights.shape[1], weights.shape[1] + 1))
         directions = self._directions * sizes
         directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
         return np.array([nnls(directions.T, row)[1] <= 1e-10 * np.linalg.norm(row) for row in weights * sizes])
 
 
 class _Plant:
-    """What a plant adds by itself: a `fixed` amount in each case, and an `excess` that depends on all its buildings."""
+    """What a plant adds by itself: a `fixed` amount in each case, and an `extra` that depends on all its buildings."""
 
     def __init__(self, search: Search, plant: Building) -> None:
         self._tabulator = tabulator = Tabulator(search.inventory, [plant])
@@ -147,17 +151,17 @@ class _Plant:
         self._columns = np.r_[tuple(columns_of(search.study)[member] for member in tabulator.spaces_of)]
         sums = tabulator.tabulate(search.question.shared().sums, [plant], constants=False)
         self._fixed = Sums(sums.plain, {term: weight for term, weight in sums.weights.items() if term.switch})
-        self.excess = Sums(Additive.zero(sums.width), {t: weight for t, weight in sums.weights.items() if not t.switch})
+        self.extra = Sums(Additive.zero(sums.width), {t: weight for t, weight in sums.weights.items() if not t.switch})
 
     def fixed(self, case: tuple[int, ...]) -> Floats:
         plan = self._tabulator.baseline
         plan[0, self._own] = case
         return self._tabulator.evaluate(self._fixed, plan)
 
-    def excess_of(self, plans: Ints) -> Floats:
-        return self._tabulator.evaluate(self.excess, plans[:, self._columns])
+    def extra_of(self, plans: Ints) -> Floats:
+        return self._tabulator.evaluate(self.extra, plans[:, self._columns])
 
     def only_harms(self, weights: Floats) -> bool:
-        """Whether leaving the excess out can only lower this cost. A plant's responses are never negative."""
+        """Whether leaving the extra out can only lower this cost. A plant's responses are never negative."""
         domains = [each.domain for each in self._tabulator.decisions]
-        return all(each.extremes(domains)[0][0] >= 0 for each in self.excess.mixed(weights[:, None]).weights.values())
+        return all(each.extremes(domains)[0][0] >= 0 for each in self.extra.mixed(weights[:, None]).weights.values())

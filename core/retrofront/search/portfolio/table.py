@@ -39,11 +39,11 @@ class Table:
         self.pool_of = np.repeat(np.arange(len(flat)), np.diff(self.starts))
         self.sites = [[np.array([next(numbers) for _ in case]) for case in site] for site in pools]
         largest = np.maximum.reduceat(np.abs(self.sums), self.starts[:-1])
-        self._reach = 2 * largest.sum(axis=0)
+        self._span = 2 * largest.sum(axis=0)
 
-    def reach(self, rows: Floats) -> Floats:
+    def span(self, rows: Floats) -> Floats:
         """For each row, no less than the most by which it differs between two selections."""
-        return np.asarray(np.abs(rows[:, :-1]) @ self._reach)
+        return np.asarray(np.abs(rows[:, :-1]) @ self._span)
 
     def pools(self, cases: Cases) -> Ints:
         return np.concatenate([site[case] for site, case in zip(self.sites, cases, strict=True)])

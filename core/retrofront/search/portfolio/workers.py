@@ -109,7 +109,7 @@ def work(packed: bytes, code: str) -> Pool:
 
 def _key(job: Job) -> str:
     asked = job.pricing
-    arrays = [] if asked is None else [asked.weights, asked.tolerances, asked.starts, np.array(asked.certain)]
+    arrays = [] if asked is None else [asked.weights, asked.tolerances, asked.starts, np.array(asked.measured)]
     text = f"{job.unit.digest} {job.thresholds}"
     return hashlib.sha256(b"".join([text.encode(), *(each.tobytes() for each in arrays)])).hexdigest()
 
