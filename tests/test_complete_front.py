@@ -130,3 +130,10 @@ def test_the_exported_model_solves_to_the_same_optimum_elsewhere(cli, tmp_path):
 def test_the_command_line_takes_complete(cli):
     code, out, _ = cli("run", EXAMPLES / "thesis.toml", "--grid", "complete")
     assert (code, "this is the complete front" in out) == (0, True)
+
+
+def test_the_integer_program_gives_the_thesis_s_front():
+    """Here GLPK once took noise for a fraction, and called a cell empty that held nearly every plan."""
+    study = retrofront.load(EXAMPLES / "thesis.toml")
+    exact, result = retrofront.solve(study), retrofront.solve(study, method="milp")
+    assert found(study, result) == pytest.approx(found(study, exact), rel=1e-3)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import retrofront
-from support import paths
+from support import paths, studies
 from support.enumeration import assert_on_front, assert_same_front, brute_front, found
 from support.generated import Generated
 
@@ -99,3 +99,16 @@ def check_spread(study, result, scores):
     room[1:] += step * ranges[1:]
     if front.shape[1] == 2:
         assert all((points <= each + room).all(axis=1).any() for each in front), "a stretch of the front is missing"
+
+
+@pytest.mark.parametrize("seed", range(int(FIRST or 0) // 10, int(LAST) // 10))
+def test_the_integer_program_agrees_with_pruning_on_catalogues_too_large_to_enumerate(seed, tmp_path):
+    """The solver's numerical troubles start at a size that the generated studies do not reach."""
+    data = studies.small(seed, roof=15, wall=25, window=8 + seed % 3 * 40, ventilation=2, heating=seed % 3)
+    names = [["space_heating", "investment"], ["lcc", "ghg"], ["ghg", "investment"], ["npv", "space_heating"]][seed % 4]
+    study = studies.load(tmp_path, data | {"objectives": names, "grid": 15})
+    whole, result = retrofront.solve(study, grid="complete"), retrofront.solve(study, method="milp")
+    assert whole.proof.claim == "complete"
+    check_bounds(study, result, found(study, whole))
+    check_spread(study, result, found(study, whole))
+    assert result.proof.gap < 0.02

@@ -57,7 +57,7 @@ class Relaxation(Protocol):
 @frozen
 class Patience:
     """`slacks` say how far beyond the best score the target lies, as a share of it: each try that brings little takes
-    the next. A level that can be reached in over `most_ways` is only steered to, and gives no floor.
+    the next. A cell that can be met in over `most_ways` is only steered to, and gives no floor.
     """
 
     slacks: tuple[float, ...]
@@ -131,7 +131,7 @@ class Cells:
                 floor = max(floor, answer.floor)
                 if answer.final:
                     break
-            elif self._rules_out_ratio(request, objective, best - slack, patience.most_ways):
+            elif self._rules_out_ratio(request, objective, best - slack):
                 floor = best - slack
             failures += self.least(objective, cell) >= best - _PROGRESS * size
         # A gap is a share of the score, so at a score of 0 the solver's tolerance would show as 100 %.
@@ -145,11 +145,11 @@ class Cells:
         answer = self._ask(evolve(request, ceiling=ceiling), -way.rows)
         return evolve(answer, floor=answer.floor + level)
 
-    def _rules_out_ratio(self, request: _Request, objective: int, target: float, most_ways: int) -> bool:
+    def _rules_out_ratio(self, request: _Request, objective: int, target: float) -> bool:
         """For a ratio or a rate, a plan is beyond the target only where the cost of some way to reach it is below 0."""
         if target < math.inf:
             level, ceiling = self.question.objectives[objective].sign * target, 0.0
-            ways, exhaustive = self._demands.ways(objective, level, most_ways)
+            ways, exhaustive = self._demands.ways(objective, level, MANY_WAYS)
         else:
             ways, exhaustive, ceiling = self._demands.ways_to_exist(objective), True, math.inf
         floors = [

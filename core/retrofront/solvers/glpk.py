@@ -159,8 +159,11 @@ class GlpkSession:
         controls.tol_int, controls.tol_obj = 1e-10, 1e-12
         # Plain branching with no preprocessing makes more nodes, but takes half the time on the test programs.
         controls.br_tech, controls.pp_tech, controls.use_sol = glpk.GLP_BR_MFV, glpk.GLP_PP_NONE, int(suggested)
-        if effort.nodes is not None:  # with few nodes, the caller's order matters: its last columns decide the most
+        if effort.nodes is not None:
+            # With few nodes, the caller's order matters: its last columns decide the most.
             controls.br_tech = glpk.GLP_BR_LFV
+            # Dense rows leave noise of 1e-9. Taken for a fraction, it can fail both branches, and so the whole.
+            controls.tol_int = 1e-5
         if effort.nodes is None:
             controls.tm_lim = min(_milliseconds(deadline), _UNWATCHED_MS)
             code: int = glpk.glp_intopt(self._problem, controls)

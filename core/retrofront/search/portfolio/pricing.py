@@ -49,7 +49,7 @@ def price(
         if not case.has_constant_weights:
             floors[:] = -np.inf
     # A floor above a simulated plan's cost shows that the planes did not hold.
-    held = floors <= cheapest.costs + 1e-9 * np.abs(cheapest.costs)
+    held = floors <= cheapest.costs + 1e-9 * np.abs(costs.sums.plain.extremes(costs.domains)).max(axis=0)
     return cheapest.plans(), np.where(held, floors, -np.inf), costs.reliance
 
 
