@@ -11,8 +11,8 @@ from support.enumeration import assert_on_front, assert_same_front, brute_front,
 from support.generated import Generated
 
 FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "60").rpartition("-")
-# Rows say little about these, so only `auto`, which goes on to a local search, must find their whole front.
-ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr"}
+# Rows and planes say little about these, so only `auto`, which goes on to a local search, must find their whole front.
+ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr", "overheating"}
 
 
 def ways(seed, study):

@@ -125,10 +125,11 @@ class Sums:
 
     def __call__(self, plans: Ints, terms: Mapping[Term, Floats]) -> Floats:
         sums = self.plain(plans)
+        noise = 1e-12 * np.maximum(np.abs(sums), np.abs(self.plain.constant))
         for term, weight in self.weights.items():
             sums += (weight(plans) if weight.tables else weight.constant) * terms[term][:, None]
         # What is left when a saving cancels is noise, and a ratio must see it as 0.
-        sums[np.abs(sums) < 1e-12 * np.abs(self.plain.constant)] = 0.0
+        sums[np.abs(sums) < noise] = 0.0
         return sums
 
     def mixed(self, weights: Floats) -> Sums:

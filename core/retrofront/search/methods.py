@@ -108,9 +108,10 @@ def _suits_milp(search: Search) -> bool:
 
 
 def _suits_local(search: Search) -> bool:
-    """Rows may steer a plugin's measure poorly, and the gaps do not show it if that is not the first objective."""
-    has_measure = any(each.formula.holds_code for each in search.question.objectives[1:])
-    return (search.gap > search.run.thresholds.poor_gap or has_measure) and _can_be_whole(search)
+    """Gaps are in the first objective. They show neither ties at a score of 0, nor a later measure that steers poorly."""
+    later = search.question.objectives[1:]
+    hidden = any(each.formula.holds_code for each in later) or bool(later and (search.archive.scores[:, 0] == 0).any())
+    return (search.gap > search.run.thresholds.poor_gap or hidden) and _can_be_whole(search)
 
 
 def _is_last_hope(search: Search) -> bool:

@@ -16,7 +16,7 @@ from retrofront.study.model import COMPLETE, Grid
 
 PATIENT = (1e-7, 1e-7, 1e-5, 1e-4, 3e-4, 5e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
 HURRIED = (2e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
-_GLANCE = Patience((1e-3,))
+_GLANCE = Patience((1e-3, 1e-3))
 _BOUNDING_TRIES = 4
 Report = Callable[[float], None]
 
@@ -36,7 +36,9 @@ class Sweep:
         if self._no_plan:
             return Evidence(cover=self._archive.scores[:0], reliance=reliance)
         cells = np.reshape([cell for cell, _ in self._floors], (-1, len(self._anywhere)))
-        return Evidence(None, cells, np.array([floor for _, floor in self._floors]), axes, reliance)
+        return Evidence(
+            None, cells, np.array([floor for _, floor in self._floors]), axes if len(cells) else None, reliance
+        )
 
     def search(self, grid: Grid, zones: int, report: Report) -> list[Floats] | None:
         """Returns the grid's axes, which run between the ends of the front. A complete front gets `zones` questions."""
@@ -73,11 +75,16 @@ class Sweep:
     def _best_without_ties(self, objective: int, cell: Floats) -> Point[None] | None:
         """Of the plans that are best in one objective, one that is not beaten in the others."""
         point = self._best(objective, cell)
-        if point is None or (objective in self._untied and point.values[objective] != 0):
+        if point is None:
+            return None
+        # A score of 0 is often shared by many plans, such as all that never overheat.
+        is_plateau = point.values[objective] == 0
+        if objective in self._untied and not is_plateau:
             return point
+        # Otherwise a glance mostly shows that there is no tie. If it finds one, that is worth the full effort.
+        efforts = [self._patience] if is_plateau else [_GLANCE, self._patience]
         for other in (other for other in range(len(cell)) if other != objective):
-            # A glance usually shows that there is no tie. If it finds one, that is worth the full effort.
-            for patience in (_GLANCE, self._patience):
+            for patience in efforts:
                 known = point.values
                 point = self._best(other, np.where(np.arange(len(cell)) == other, np.inf, known), patience) or point
                 if point.values[other] == known[other]:
