@@ -86,10 +86,16 @@ class Problem:
             domain = self.domains[space]
             scaling = np.hstack([weight.tables[space][domain] for weight in weights if space in weight.tables])
             kinds = np.unique(scaling, axis=0, return_inverse=True)[1].ravel()
-            alike = [domain[kinds == kind] for kind in dict.fromkeys(kinds.tolist())]
-            if len(alike) * math.prod(map(len, groups.values())) <= most:
-                groups[space] = alike
-        picks = (dict(zip(groups, pick, strict=True)) for pick in itertools.product(*groups.values()))
+            groups[space] = [domain[kinds == kind] for kind in dict.fromkeys(kinds.tolist())]
+        return self.split(groups, most)
+
+    def split(self, groups: dict[int, list[Ints]], most: int) -> list["Problem"]:
+        """A problem for each combination of the spaces' groups of choices. A space stays whole if need be."""
+        taken: dict[int, list[Ints]] = {}
+        for space, own in groups.items():
+            if len(own) * math.prod(map(len, taken.values())) <= most:
+                taken[space] = own
+        picks = (dict(zip(taken, pick, strict=True)) for pick in itertools.product(*taken.values()))
         return [self.within([pick.get(space, domain) for space, domain in enumerate(self.domains)]) for pick in picks]
 
     @property

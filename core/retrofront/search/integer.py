@@ -16,6 +16,7 @@ import numpy as np
 from attrs import evolve
 
 from retrofront.arrays import Floats, Ints, row_hashes
+from retrofront.evaluation import samples
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.sums import Additive
 from retrofront.evidence import Evidence
@@ -23,7 +24,7 @@ from retrofront.milp.tangents import Tangents
 from retrofront.search.archive import Archive, listed
 from retrofront.search.cells import Answer, Cells
 from retrofront.search.run import Run
-from retrofront.search.sweep import HURRIED, PATIENT, Sweep
+from retrofront.search.sweep import Sweep
 from retrofront.solvers.matrices import compile_model
 from retrofront.solvers.program import Program
 from retrofront.study.model import Grid
@@ -33,11 +34,10 @@ if TYPE_CHECKING:
 
 _Loaded = TypeVar("_Loaded", bound="IntegerProgram")
 _SOLVING = "Solving the grid"
-_MOST_CASES = 16
+_MOST_CASES, _MOST_FINE_CASES = 16, 12
 _MARGINS = (1.5, 4.0, 12.0)  # on the measured allowance. If a plane turns out to cut into a plan, the next is taken
 _NODES = (300, 2000)  # of a solve, and of a second one if that finds nothing where much may be gained
 _DUST = 1e-8  # of a row's largest coefficient
-_FEW_CHOICES = 200  # with more, closing the last tenth of a per cent takes too long
 _TESTED_PLANES = 64
 _PLANE_ENTRIES = 20_000  # coefficients of planes that a model holds at a time
 _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
@@ -45,18 +45,17 @@ _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs i
 
 def solve_with_tangents(problem: Problem, archive: Archive, run: Run, grid: Grid, zones: int = 0) -> Evidence:
     """A complete front gets at most `zones` questions."""
-    is_large = sum(map(len, problem.domains)) > _FEW_CHOICES
-    slacks, enough = (HURRIED, 4e-3) if is_large else (PATIENT, 5e-4)
+    is_large, cases = sum(map(len, problem.domains)) > run.thresholds.few_choices, _cases(problem, run)
     for margin in _MARGINS:
-        with _loaded(problem, run, functools.partial(TangentProgram, margin=margin)) as programs:
+        with _loaded(cases, run, functools.partial(TangentProgram, margin=margin)) as programs:
             archive.simulate(problem, np.vstack([program.first_anchors for program in programs]))
-            sweep = Sweep(Cells(problem.question, programs, archive), run, slacks, _untied(problem) if is_large else ())
+            sweep = Sweep(Cells(problem.question, programs, archive), run, hurried=is_large)
             axes = sweep.search(grid, zones, functools.partial(run.step, _SOLVING))
             scores = archive.scores[:0]
             for _ in range(3):  # bounding a plan can turn up a better one
                 known, scores = scores, archive.scores[listed(archive.scores, grid, axes, zones)]
                 fresh = scores[~np.isin(row_hashes(scores), row_hashes(known))]
-                sweep.bound(fresh, enough, functools.partial(run.step, "Bounding the plans"))
+                sweep.bound(fresh, 4e-3 if is_large else 5e-4, functools.partial(run.step, "Bounding the plans"))
         planes_held = not any(program.cut_into_a_plan for program in programs)
         if planes_held or problem.reliance.unsmooth:
             break
@@ -67,7 +66,7 @@ def solve_as_fitted(problem: Problem, archive: Archive, run: Run, grid: Grid) ->
     run.step("Fitting planes")
     run.fits.fit_all(problem)
     linearised = Archive(len(problem.domains), len(problem.question.objectives))
-    with _loaded(problem, run, fitted_program) as programs:
+    with _loaded(problem.cases(_MOST_CASES), run, fitted_program) as programs:
         try:
             sweep = Sweep(Cells(problem.question, programs, linearised), run)
             sweep.search(grid, 3 * run.settings.search["max_plans"], functools.partial(run.step, _SOLVING))
@@ -76,23 +75,28 @@ def solve_as_fitted(problem: Problem, archive: Archive, run: Run, grid: Grid) ->
     return Evidence()
 
 
-def _untied(problem: Problem) -> list[int]:
-    """The linear objectives that every choice changes by an amount of its own, apart from the responses."""
-    question, plain = problem.question, problem.sums.plain
-    free = [(space, domain) for space, domain in enumerate(problem.domains) if len(domain) > 1]
+def _cases(problem: Problem, run: Run) -> list[Problem]:
+    """A model each. With many spaces, those that move the responses most are fixed too, such as ventilation.
 
-    def tells_apart(column: int) -> bool:
-        return all(s in plain.tables and len(np.unique(plain.tables[s][own, column])) == len(own) for s, own in free)
-
-    return [
-        at for at, each in enumerate(question.objectives) if each.formula.is_linear and tells_apart(question.starts[at])
-    ]
+    The responses bend far less within such a case, so the planes lie closer. In few spaces, new planes do as well.
+    """
+    cases = problem.cases(_MOST_CASES)
+    if len(problem.domains) <= run.thresholds.few_spaces:
+        return cases
+    domains, pull = problem.domains, np.zeros((len(problem.domains), problem.sums.width))  # on each sum, by space
+    anchors = samples.scattered_plans(domains, 4, np.random.default_rng(0))
+    for (term, _), plane in Tangents(problem, 0.0).planes(anchors, [(term, 1) for term in problem.responses]).items():
+        moves = [np.ptp(plane.table(space, domain), axis=0).max() for space, domain in enumerate(domains)]
+        pull += np.outer(moves, np.abs(problem.sums.weights[term].extremes(domains)).max(axis=0))
+    shares = (pull / (pull.sum(axis=0) + 1e-300)).sum(axis=1)
+    spaces, room = np.argsort(-shares)[:3].tolist(), _MOST_FINE_CASES // len(cases)
+    return [fine for case in cases for fine in case.split({s: list(case.domains[s][:, None]) for s in spaces}, room)]
 
 
 @contextlib.contextmanager
-def _loaded(problem: Problem, run: Run, load: Callable[[Problem, Run], _Loaded]) -> Iterator[list[_Loaded]]:
+def _loaded(cases: list[Problem], run: Run, load: Callable[[Problem, Run], _Loaded]) -> Iterator[list[_Loaded]]:
     with _ONE_SOLVER, contextlib.ExitStack() as stack:
-        programs, cases = list[_Loaded](), problem.cases(_MOST_CASES)
+        programs: list[_Loaded] = []
         for case in cases:
             run.step("Building the integer program", len(programs) / len(cases))
             programs.append(load(case, run))
@@ -179,7 +183,7 @@ class TangentProgram(IntegerProgram):
     def __init__(self, problem: Problem, run: Run, margin: float) -> None:
         from retrofront.milp.model import Model
 
-        self._tangents, self._domains = Tangents(problem, margin), problem.domains
+        self._domains, self._tangents = problem.domains, Tangents(problem, margin)
         self._planes = collections.deque[Floats](maxlen=_TESTED_PLANES)  # for each anchor, a line by term and side
         self.cut_into_a_plan = False
         super().__init__(Model(problem, self._tangents.ranges()), run, problem.evaluate)

@@ -108,7 +108,7 @@ def _suits_milp(search: Search) -> bool:
 
 
 def _suits_local(search: Search) -> bool:
-    """Gaps are in the first objective. They show neither ties at a score of 0, nor a later measure that steers poorly."""
+    """Gaps in the first objective show neither ties at a score of 0, nor a later measure that steers poorly."""
     later = search.question.objectives[1:]
     hidden = any(each.formula.holds_code for each in later) or bool(later and (search.archive.scores[:, 0] == 0).any())
     return (search.gap > search.run.thresholds.poor_gap or hidden) and _can_be_whole(search)

@@ -1,7 +1,7 @@
 """The ε-constraint method: which cells to optimise, in order to span the front and to bound each listed plan."""
 
 import itertools
-from collections.abc import Callable, Collection
+from collections.abc import Callable
 
 import numpy as np
 
@@ -14,20 +14,19 @@ from retrofront.search.cells import MANY_WAYS, Cells, Patience
 from retrofront.search.run import Run
 from retrofront.study.model import COMPLETE, Grid
 
-PATIENT = (1e-7, 1e-7, 1e-5, 1e-4, 3e-4, 5e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
-HURRIED = (2e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
+_PATIENT = (1e-7, 1e-7, 1e-5, 1e-4, 3e-4, 5e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
+_HURRIED = (2e-4, 1e-3, 2e-3, 4e-3, 1e-2, 3e-2, 0.1, 0.3)
 _GLANCE = Patience((1e-3, 1e-3))
 _BOUNDING_TRIES = 4
 Report = Callable[[float], None]
 
 
 class Sweep:
-    """In the objectives that are `untied`, different plans are not expected to have the same score."""
+    """A `hurried` sweep stops short of the last tenth of a per cent, and breaks ties only at the ends of the front."""
 
-    def __init__(
-        self, cells: Cells, run: Run, slacks: tuple[float, ...] = PATIENT, untied: Collection[int] = ()
-    ) -> None:
-        self._cells, self._archive, self._anywhere, self._untied = cells, cells.archive, cells.anywhere, untied
+    def __init__(self, cells: Cells, run: Run, hurried: bool = False) -> None:
+        self._cells, self._archive, self._anywhere, self._hurried = cells, cells.archive, cells.anywhere, hurried
+        slacks = _HURRIED if hurried else _PATIENT
         self._patience = Patience(tuple(max(slack, run.settings.solver["gap"]) for slack in slacks))
         self._floors: list[tuple[Floats, float]] = []
         self._no_plan = cells.rules_out_every_plan()
@@ -53,14 +52,16 @@ class Sweep:
             pass
         return axes
 
+    def gaps(self, scores: Floats) -> Floats:
+        return relative_gaps(scores[:, 0], self.evidence(None, Reliance()).floors_at(scores))
+
     def bound(self, scores: Floats, enough: float, report: Report) -> None:
         """Find a floor for all plans, and one at each of these scores unless it has one within the share `enough`."""
         slacks = sorted([enough] * (_BOUNDING_TRIES if enough else 0) + [*self._patience.slacks])
         patience = Patience(tuple(slacks), MANY_WAYS)
         if len(scores) and not any(np.isinf(cell).all() for cell, _ in self._floors):
             self._best(0, self._anywhere, patience)
-        gaps = relative_gaps(scores[:, 0], self.evidence(None, Reliance()).floors_at(scores))
-        for number in np.flatnonzero(gaps > enough).tolist():
+        for number in np.flatnonzero(self.gaps(scores) > enough).tolist():
             report(number / len(scores))
             self._best(0, np.append(np.inf, scores[number, 1:]), patience)
 
@@ -79,7 +80,7 @@ class Sweep:
             return None
         # A score of 0 is often shared by many plans, such as all that never overheat.
         is_plateau = point.values[objective] == 0
-        if objective in self._untied and not is_plateau:
+        if self._hurried and np.isfinite(cell).any() and not is_plateau:
             return point
         # Otherwise a glance mostly shows that there is no tie. If it finds one, that is worth the full effort.
         efforts = [self._patience] if is_plateau else [_GLANCE, self._patience]

@@ -13,6 +13,8 @@ class Thresholds:
     partial_plans: int = 12_000  # that pruning holds at a time
     partial_plans_if_complete: int = 60_000
     thinning: float = 0.02  # of each range: the most by which pruning may thin a complete front
+    few_choices: int = 200  # with more, the integer program takes too long over the last tenth of a per cent
+    few_spaces: int = 15  # with more, it gets finer cases
     whole_choices: int = 3000  # in a portfolio that the integer program also takes as a whole
     zones: int = 300  # questions about a complete front that cannot be listed
     zones_on_request: int = 10_000

@@ -13,7 +13,7 @@ import numpy as np
 from attrs import evolve
 
 from retrofront.arrays import Floats
-from retrofront.evidence import Evidence, relative_gaps
+from retrofront.evidence import Evidence
 from retrofront.pareto.dominance import nondominated, normalised, spread
 from retrofront.pareto.grid import grid_axes
 from retrofront.pareto.merge import Criteria, merge, plain_columns
@@ -148,7 +148,7 @@ def _bounded(search: Search, stock: Stock, axes: list[Floats] | None) -> tuple[E
             np.array([weights for weights, _ in unpriced]), np.array([each for _, each in unpriced]), True, step
         )
     evidence = evolve(sweep.evidence(axes, stock.reliance), suspects=())
-    return evidence, float(relative_gaps(scores[:, 0], evidence.floors_at(scores)).max(initial=0.0))
+    return evidence, float(sweep.gaps(scores).max(initial=0.0))
 
 
 def _branches(stock: Stock) -> list[Allowed]:
