@@ -186,6 +186,11 @@ def test_hook_retrofront_check_study(tmp_path):
         heat(tmp_path, plugin(tmp_path, "retrofront_check_study", "yield 'name', study.name", "study"))
 
 
+def test_hook_retrofront_warnings(tmp_path):
+    path = plugin(tmp_path, "retrofront_warnings", "yield 'name', f'is only {study.name}.'", "study")
+    assert "name: is only Small." in retrofront.solve(studies.load(tmp_path, studies.small(), plugins=[path])).warnings
+
+
 def test_hook_retrofront_solvers(tmp_path):
     body = "from retrofront.solvers.glpk import GlpkSession; return [Solver('own', GlpkSession)]"
     study = studies.load(tmp_path, studies.small(), plugins=[plugin(tmp_path, "retrofront_solvers", body)])

@@ -4,6 +4,7 @@ import datetime
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 import retrofront
 from retrofront.study.fingerprint import input_hash
@@ -104,6 +105,96 @@ def test_a_workbook_gives_the_same_study(tmp_path, name):
 def test_a_formula_or_date_is_never_read_as_a_price(tmp_path, value, words):
     with pytest.raises(retrofront.StudyError, match=words):
         with_table(tmp_path, workbook(tmp_path, F4=value), "prices.xlsx")
+
+
+def test_a_formula_that_was_never_computed_is_not_read_as_0(tmp_path):
+    def saved(result):
+        with xlsxwriter.Workbook(tmp_path / "made.xlsx") as book:
+            sheet = book.add_worksheet()
+            for number, line in enumerate(CLEAN.splitlines()):
+                sheet.write_row(number, 0, line.split(","))
+            sheet.write_formula("F2", "=1000+250.5", None, result)
+        return (tmp_path / "made.xlsx").read_bytes()
+
+    assert input_hash(with_table(tmp_path, saved(1250.5), "prices.xlsx")) == expected(tmp_path)
+    with pytest.raises(retrofront.StudyError, match=r"cell F2.*formula"):
+        with_table(tmp_path, saved(0), "prices.xlsx")
+
+
+def test_a_contractor_s_workbook_is_used_as_it_is(tmp_path):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    for row in (
+        ["id", "type", "Supplier", "Unit", "u", "g", "glazed_fraction", "q", "cost", "lifetime"],
+        ["1. Windows"],
+        ["by-piece", "window", "Acme", "st", 1.0, 0.5, 0.7, None, 11_500, 30],
+        ["by-area", None, "Acme", "m²", 1.0, 0.5, 0.7, None, 5000, None],
+        ["in-all", None, "Acme", "lump sum", 1.0, 0.5, 0.7, None, 2_400_000, None],
+        [None, "Air"],
+        ["ftx", "ventilation", None, None, None, None, None, 0.2, 700_000, 20],
+        ["Total", *[None] * 7, "=SUM(I3:I7)"],
+    ):
+        sheet.append(row)
+    for cells in ("A2:J2", "B3:B5", "J3:J5"):
+        sheet.merge_cells(cells)
+    sheet.row_dimensions[7].hidden = True
+    old = book.copy_worksheet(sheet)
+    old.sheet_state, old["I3"] = "hidden", 1
+    book.save(tmp_path / "prices.xlsx")
+    data = studies.small() | {"options": "prices.xlsx"}
+    for window in data["buildings"][0]["spaces"][2:4]:
+        window |= {"area": 100, "count": 40}
+    study = studies.load(tmp_path, data)
+    paid = [retrofront.evaluate(study, {"house": {"south": o.id}})["investment"] for o in study.options[:3]]
+    assert paid == [460_000, 500_000, 2_400_000]
+    said = " ".join(study.warnings)
+    assert all(words in said for words in ("row 2 ('1. Windows'), 6 ('Air'), 8 ('Total')", "'Supplier'", "hidden rows"))
+
+
+def window_list(tmp_path, header, cells, **space):
+    (tmp_path / "prices.csv").write_text(
+        f"id;type;u;g;glazed_fraction;lifetime;{header}\nw;window;1;0,5;0,7;30;{cells}"
+    )
+    data = studies.small() | {"options": "prices.csv"}
+    for window in data["buildings"][0]["spaces"][2:4]:
+        window |= {"area": 100} | space
+    return studies.load(tmp_path, data)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "paid"),
+    [
+        ("cost", "11 500 kr/st", 460_000),
+        ("cost", "11 500 SEK per piece", 460_000),
+        ("cost", "11 500 kr each", 460_000),
+        ("cost (kr/st)", "11500", 460_000),
+        ("cost (kr/st)", "11500 kr", 460_000),
+        ("cost (kr/m²)", "11,5 tkr/st", 460_000),
+        ("cost;maintenance", "5000 kr/m2;3 kr/m2/år", 500_000),
+        ("cost;per", "11500;Space", 11_500),
+    ],
+)
+def test_a_unit_in_a_cell_is_honoured(tmp_path, header, cells, paid):
+    study = window_list(tmp_path, header, cells, count=40)
+    assert retrofront.evaluate(study, {"house": {"south": "w"}})["investment"] == paid
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "words"),
+    [
+        ("cost", "11 500 kr/st", "cell G2.*needs `count`"),
+        ("cost;per", "11 500 kr/st;m2", "cell G2.*per piece"),
+        ("cost;maintenance (kr/m²·y)", "11 500 kr/st;3", "cell H2.*per m2"),
+        ("cost", "11 500 kr/kW", "cell G2"),
+        ("cost", "500 kr/m", "cell G2"),
+        ("cost;Basis", "11500;st", "column 'Basis'.*`per`"),
+        ("cost;maintenence", "5000;3", "column 'maintenence'.*'maintenance'"),
+        ("cost;thickness", "5000;0,2", "column 'thickness'"),
+    ],
+)
+def test_or_else_it_is_refused(tmp_path, header, cells, words):
+    with pytest.raises(retrofront.StudyError, match=words):
+        window_list(tmp_path, header, cells)
 
 
 @pytest.mark.parametrize("code", ["utf-8-sig", "utf-16", "cp1252"])

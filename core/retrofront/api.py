@@ -20,7 +20,7 @@ from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.files.output import write_files
-from retrofront.files.store import user_folder
+from retrofront.folders import user_folder
 from retrofront.pareto.general import Front, general_front, listed_objectives
 from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import PluginSource, Registry
@@ -40,7 +40,8 @@ FilePath = str | os.PathLike[str]
 def load(path: FilePath, *, weather: FilePath | None = None, plugins: Iterable[PluginSource] = ()) -> Study:
     """Read and check a study. Raises StudyError with every mistake in it.
 
-    `weather` is a file to use in place of the study's. `plugins` are files to load beside the installed ones.
+    `weather` is a file to use in place of the study's. `plugins` are files to load beside the installed ones,
+    and "no:NAME" among them leaves an installed one out.
     """
     registry = Registry([plugins] if isinstance(plugins, str | os.PathLike) else plugins)
     return read_study(Path(path), registry, None if weather is None else Path(weather))
@@ -152,7 +153,9 @@ def pareto_front(
     fields.value(max_points, Key("max_points", kind="whole", low=2), Where("", "max_points"))
     fields.finish()
     settings = _settings("solver", keys.SOLVER, {}, name=solver, time_limit=time_limit, gap=gap)
-    chosen, effort = Registry().solver(settings["name"]), Effort(settings["time_limit"], settings["gap"])
+    # A broken plugin for buildings must not stand in the way of a model that has none.
+    chosen = Registry.built_in().solvers.get(settings["name"]) or Registry().solver(settings["name"])
+    effort = Effort(settings["time_limit"], settings["gap"])
     return general_front(model, listed, None if levels == COMPLETE else levels, chosen, effort, max_points)
 
 

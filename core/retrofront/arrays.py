@@ -1,13 +1,17 @@
 """Array types, and compilation of loops over them."""
 
 import functools
+import inspect
 import logging
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
+
+from retrofront.folders import try_writing, user_folder
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -22,14 +26,31 @@ def compiled(function: _Function) -> _Function:
 
     # Fused multiply-add and plain min/max are allowed. Sums keep their order, so runs repeat exactly.
     options = {"nogil": True, "error_model": "numpy", "fastmath": {"contract", "nnan", "nsz"}}
+    # Numba's own search for a folder can hang on Windows where it may not write, so it is told which to use.
+    usual = numba.config.CACHE_DIR
+    folder = _cache_folder(usual, Path(inspect.getfile(function)).parent)
+    numba.config.CACHE_DIR = usual if folder is None else folder
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # a read-only install and no writable home
+        dispatcher = numba.njit(cache=folder is not None, **options)(function)
+    except RuntimeError:  # it found no folder after all
         return cast(_Function, numba.njit(**options)(function))
-    if (cache := getattr(dispatcher, "_cache", None)) is not None:
+    finally:
+        numba.config.CACHE_DIR = usual
+    if folder is not None and (cache := getattr(dispatcher, "_cache", None)) is not None:
         cache.load_overload = _announcing(_forgiving(cache, cache.load_overload))
         cache.save_overload = _forgiving(cache, cache.save_overload)
     return cast(_Function, dispatcher)
+
+
+@functools.cache
+def _cache_folder(chosen: str, source: Path) -> str | None:
+    """The first that can be written: the user's choice, "" for the one beside the source, or the user's cache."""
+    own = user_folder("retrofront-numba")
+    for setting, folder in [(chosen, Path(chosen))] * bool(chosen) + [("", source / "__pycache__"), (str(own), own)]:
+        with suppress(OSError):
+            try_writing(folder)
+            return setting
+    return None
 
 
 def _forgiving(cache: Any, method: Callable[..., Any]) -> Callable[..., Any]:

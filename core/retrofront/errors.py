@@ -1,9 +1,12 @@
 """The errors that retrofront raises on purpose. Anything else is a bug."""
 
 import difflib
+import re
 from collections.abc import Iterable
 
 from attrs import frozen
+
+_MOST_LISTED = 30
 
 
 class RetrofrontError(Exception):
@@ -62,12 +65,30 @@ def mistake(file: object, place: str, cause: str) -> StudyError:
     return StudyError([Mistake(str(file), place, cause)])
 
 
+def likely_meant(name: str, valid: Iterable[str]) -> str | None:
+    """The valid name of which this is a slip of the pen, or a short form. One that only looks alike would mislead."""
+    words = _words(name[:200])
+    typed, by_letters = "".join(words), {"".join(_words(each)): each for each in valid}
+    if close := difflib.get_close_matches(typed, by_letters, n=1, cutoff=0.8):
+        return by_letters[close[0]]
+    meaningful = [word for word in words if word not in ("value", "factor")]
+    for letters, each in by_letters.items():
+        slip = abs(len(letters) - len(typed)) <= 2 and difflib.SequenceMatcher(None, typed, letters).ratio() >= 0.75
+        shortened = meaningful and set(meaningful) <= set(_words(each))
+        if slip or shortened or sorted(letters) == sorted(typed) or (len(typed) > 3 and letters.startswith(typed)):
+            return each
+    return None
+
+
 def suggestion(name: str, valid: Iterable[str]) -> str:
-    """A sentence that offers the nearest valid name, or lists them."""
+    """A sentence that offers the name that was likely meant, or lists the valid ones."""
     names = list(valid)
-    nearest = difflib.get_close_matches(name[:200].lower(), names, n=1, cutoff=0.55)
-    if nearest:
-        return f" Did you mean '{nearest[0]}'?"
+    if (meant := likely_meant(name, names)) is not None:
+        return f" Did you mean '{meant}'?"
     if not names:
         return ""
-    return f" Valid: {', '.join(names[:12])}{', …' if len(names) > 12 else '.'}"
+    return f" Valid: {', '.join(names[:_MOST_LISTED])}{', …' if len(names) > _MOST_LISTED else '.'}"
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.casefold())

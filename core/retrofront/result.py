@@ -20,12 +20,7 @@ class Result(Record):
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the result's files into a folder, and return their paths."""
-        files = {
-            "result.json": self.to_json().encode() + b"\n",
-            "plans.csv": csv_bytes(*plan_table(self)),
-            "plans.xlsx": plans_workbook(self),
-            "report.html": report_html(self).encode(errors="replace"),
-        }
+        files = files_of(self)
         write_files(Path(folder), files)
         return [Path(folder) / name for name in files]
 
@@ -46,6 +41,15 @@ class Interrupted(KeyboardInterrupt):
 
     def __init__(self, result: Result) -> None:
         self.result = result
+
+
+def files_of(result: Result) -> dict[str, bytes]:
+    return {
+        "result.json": result.to_json().encode() + b"\n",
+        "plans.csv": csv_bytes(*plan_table(result)),
+        "plans.xlsx": plans_workbook(result),
+        "report.html": report_html(result).encode(errors="replace"),
+    }
 
 
 def result_of(record: Record) -> Result:

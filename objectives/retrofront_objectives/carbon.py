@@ -3,13 +3,19 @@
 import numpy as np
 
 from retrofront import Objective, PlanView, Series, hookimpl
-from retrofront_objectives.families import bought, savings
+from retrofront_objectives.families import bought, changes, savings
 
 _UNIT = "kg CO2e"
 
 
+def _at_purchases(plan: PlanView, name: str) -> Series:
+    return np.asarray(plan.purchases(name) + plan.renewals(name))
+
+
 def embodied(plan: PlanView) -> Series:
-    return np.asarray(plan.purchases("embodied_ghg") + plan.once("embodied_ghg") + plan.renewals("embodied_ghg"))
+    """What is emitted counts at every purchase. What is stored counts while its part stands, so only once."""
+    emitted = _at_purchases(plan, "embodied_ghg") - _at_purchases(plan, "stored_by_purchase")
+    return np.asarray(emitted + plan.once("embodied_ghg") + changes(plan, "stored_ghg"))
 
 
 def operational(plan: PlanView) -> Series:

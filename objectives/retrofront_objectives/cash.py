@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from retrofront import Floats, PlanView, Series
-from retrofront_objectives.families import bought, yearly_or_zero
+from retrofront_objectives.families import bought, changes, yearly_or_zero
 
 
 def _markup(plan: PlanView, taxed: bool) -> float:
@@ -15,10 +15,9 @@ def _markup(plan: PlanView, taxed: bool) -> float:
 
 
 def first_purchases(plan: PlanView, taxed: bool = True) -> Series:
-    """The additional cost is paid in the year before it first stands, which is that of the first work."""
-    standing = plan.yearly("additional_cost")
-    additional = np.append(np.diff(standing), 0.0)
-    return np.asarray((plan.purchases("cost") + plan.once("cost") + additional) * _markup(plan, taxed))
+    """The additional cost is paid with the first work."""
+    paid = plan.purchases("cost") + plan.once("cost") + changes(plan, "additional_cost")
+    return np.asarray(paid * _markup(plan, taxed))
 
 
 def later_purchases(plan: PlanView, taxed: bool = True) -> Series:
@@ -28,8 +27,13 @@ def later_purchases(plan: PlanView, taxed: bool = True) -> Series:
     return np.asarray(flows * _markup(plan, taxed))
 
 
+def _growth(plan: PlanView, carrier: Mapping[str, Any]) -> Floats:
+    """By year, with 1 in year 1."""
+    return np.asarray((1 + carrier["price_growth"]) ** np.arange(-1.0, plan.study.years))
+
+
 def _prices(plan: PlanView, carrier: Mapping[str, Any], growing: bool) -> Floats:
-    prices = plan.by_year(carrier["price"] or 0.0) * (1 + carrier["price_growth"]) ** np.arange(-1.0, plan.study.years)
+    prices = plan.by_year(carrier["price"] or 0.0) * _growth(plan, carrier)
     return prices if growing else np.full(len(prices), prices[1])
 
 
@@ -47,8 +51,9 @@ def feed_in(plan: PlanView, growing: bool = True) -> Series:
     exported, carrier = yearly_or_zero(plan, "exported"), plan.study.carriers.get("electricity")
     if carrier is None:
         return exported
-    prices = _prices(plan, carrier, growing)
-    return np.asarray(exported * carrier["feed_in"] * (prices / prices[1] if prices[1] else 1.0))
+    prices = _prices(plan, carrier, growing=True)
+    rise = prices / prices[1] if prices[1] else _growth(plan, carrier)
+    return np.asarray(exported * carrier["feed_in"] * (rise if growing else 1.0))
 
 
 def running(plan: PlanView, growing: bool = True) -> Series:

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from retrofront import DataError, Objective, PlanView, hookimpl
-from retrofront_objectives.families import require_heating, savings, yearly_or_zero
+from retrofront import Objective, PlanView, hookimpl
+from retrofront_objectives.families import bought, require_heating, savings, yearly_or_zero
 
 _USEFUL = ("space_heating", "hot_water")
 _SUPPLIED = ("final_heating", "final_hot_water")
@@ -22,12 +22,13 @@ def _sum_of(*names: str) -> Callable[[PlanView], Any]:
 
 
 def _primary(*keys: str) -> Callable[[PlanView], Any]:
+    """Of two keys, a carrier may give just one, which is then all its primary energy."""
+
     def value(plan: PlanView) -> Any:
-        require_heating(plan)
-        carriers = {name: each for name, each in plan.study.carriers.items() if plan.has(f"bought:{name}")}
-        if all(each[key] is None for each in carriers.values() for key in _PRIMARY):
-            raise DataError(f"add `{'` and `'.join(_PRIMARY)}` to the carriers.")
-        return sum(plan.mean(f"bought:{name}") * (each[key] or 0.0) for name, each in carriers.items() for key in keys)
+        return sum(
+            plan.mean(kwh) * sum(carrier[key] for key in keys if carrier[key] is not None)
+            for _, carrier, kwh in bought(plan, *keys)
+        )
 
     return value
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from retrofront import DataError, Objective, PlanView, Series
 
 MONEY = "{currency}"
@@ -26,6 +28,11 @@ def require_heating(plan: PlanView) -> None:
 
 def yearly_or_zero(plan: PlanView, name: str) -> Series:
     return plan.yearly(name) if plan.has(name) else 0 * plan.yearly("floor_area")
+
+
+def changes(plan: PlanView, name: str) -> Series:
+    """By how much the work of each year changes the total that stands. Year 0 has all that stands after it."""
+    return np.append(np.diff(plan.yearly(name)), 0.0)
 
 
 def bought(plan: PlanView, *keys: str) -> Iterator[tuple[str, Any, Series]]:

@@ -124,7 +124,7 @@ def retrofront_objectives() -> list[Objective]:
             "share",
             "max",
             returns.irr,
-            meaning="the rate at which `npv` is 0, if there is exactly one",
+            meaning="the rate at which `npv` falls to 0, for a flow that pays first",
             label="Internal rate of return",
         ),
         Objective(

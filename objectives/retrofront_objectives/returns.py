@@ -3,14 +3,18 @@
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from retrofront import Floats, Measure, PlanView
 from retrofront_objectives import cash
 
-# log(1 + rate), from −99.9999 % to a millionfold, densest near 0. No point is exactly 0.
-_LOG_RATES = np.sinh(np.linspace(-1, 1, 400) * 5.6) / 10
+# log(1 + rate), from −99.9999 % to a millionfold, densest near 0.
+_ZERO = 200  # the place of the rate 0
+_LOG_RATES = np.sinh(np.arange(-_ZERO, _ZERO + 1) / _ZERO * 5.6) / 10
+_NOISE = 1e-9  # of the largest flow
 _BISECTIONS = 48
 _NOTHING_INVESTED = "nothing is invested"
+_GAINS_FIRST = "the cash flow gains first and pays later"
 
 
 def _measure(
@@ -44,41 +48,44 @@ def _weights(log_rates: Floats, count: int) -> Floats:
     return np.exp(-log_rates * years)
 
 
-def _crossings(flows: Floats) -> Floats:
-    """For each plan and step between two rates, whether the present value changes sign."""
-    signs = np.sign(flows @ _weights(_LOG_RATES, flows.shape[1]))
-    return np.asarray(signs[:, 1:] * signs[:, :-1] < 0)
+def _gains_first(flows: Floats) -> NDArray[np.bool_]:
+    """For each plan, whether the first money that moves is a gain, as with a loan."""
+    moves = np.abs(flows) > _NOISE * np.abs(flows).max(axis=1, keepdims=True)
+    return np.asarray(flows[np.arange(len(flows)), moves.argmax(axis=1)] > 0)
+
+
+def _falling_step(flows: Floats) -> tuple[NDArray[np.bool_], NDArray[np.intp]]:
+    """For each plan: whether it has a rate of return, and the place of the last listed rate below it.
+
+    A flow that is worth something at the rate 0 has its return where that ends, going up. Any other has it
+    where it starts to be worth something, going down.
+    """
+    positive = flows @ _weights(_LOG_RATES, flows.shape[1]) > 0
+    ends_above, starts_below = ~positive[:, _ZERO + 1 :], positive[:, _ZERO - 1 :: -1]
+    upwards = positive[:, _ZERO]
+    found = np.where(upwards, ends_above.any(axis=1), starts_below.any(axis=1))
+    step = np.where(upwards, _ZERO + ends_above.argmax(axis=1), _ZERO - 1 - starts_below.argmax(axis=1))
+    return found & ~_gains_first(flows), step
 
 
 def internal_rate(flows: Floats) -> Floats:
-    """NaN unless there is exactly one, and the present value falls through it: else the rate is that of a loan."""
-    crossings = _crossings(flows)
-    gains_at_first = flows @ _weights(_LOG_RATES[:1], flows.shape[1])[:, 0] > 0
-    single = np.flatnonzero((crossings.sum(axis=1) == 1) & gains_at_first)
-    step, columns = crossings[single].argmax(axis=1), flows[single].T
-    low, high = _LOG_RATES[step], _LOG_RATES[step + 1]
-    # Horner's rule in a factor of at most about 1 cannot overflow.
-    direction = np.where(high < 0, 1.0, -1.0)
-    columns = np.ascontiguousarray(np.where(high < 0, columns[::-1], columns))
-
-    def sign(log_rate: Floats) -> Floats:
-        return np.sign(np.polynomial.polynomial.polyval(np.exp(direction * log_rate), columns, tensor=False))
-
-    at_low = sign(low)
+    """For flows as [plan, year]. NaN where there is none."""
+    found, step = _falling_step(flows)
+    low, high = _LOG_RATES[step[found]], _LOG_RATES[step[found] + 1]
+    # Horner's rule in a factor of at most 1 cannot overflow, so negative rates count the years backwards.
+    columns, direction = flows[found].T, np.where(low < 0, 1.0, -1.0)
+    columns = np.ascontiguousarray(np.where(low < 0, columns[::-1], columns))
     for _ in range(_BISECTIONS):
         middle = (low + high) / 2
-        same = sign(middle) == at_low
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
+        positive = np.polynomial.polynomial.polyval(np.exp(direction * middle), columns, tensor=False) > 0
+        low, high = np.where(positive, middle, low), np.where(positive, high, middle)
     rates = np.full(len(flows), np.nan)
-    rates[single] = np.expm1((low + high) / 2).round(13)
+    rates[found] = np.expm1((low + high) / 2).round(13) + 0.0
     return rates
 
 
 def why_no_rate(flows: Floats) -> str:
-    count = int(_crossings(flows[None]).sum())
-    if count == 1:
-        return "the cash flow gains first and pays later"
-    return f"the cash flow has several rates of return ({count})" if count else "the cash flow has no rate of return"
+    return _GAINS_FIRST if _gains_first(flows[None])[0] else "the cash flow has no rate of return"
 
 
 def irr(plan: PlanView) -> Measure:
@@ -86,8 +93,9 @@ def irr(plan: PlanView) -> Measure:
         return _weights(np.log1p([max(rate, -0.999)]), plan.study.years + 1)[:, 0]
 
     def implies(rate: float, side: int) -> list[Floats] | None:
-        """The present value is positive at every rate below the one rate of return, and negative above it."""
-        return [_on_gains(plan, side * at_least(rate))] if rate > -0.999 else None
+        """The present value keeps its sign from the rate 0 to the rate of return. Beyond them, nothing is known."""
+        on_the_way = side * rate >= 0 and rate > -0.999
+        return [_on_gains(plan, side * at_least(rate))] if on_the_way else None
 
     return _measure(plan, lambda flows, _: internal_rate(flows), at_least, implies, why_no_rate)
 
@@ -125,6 +133,12 @@ def payback(plan: PlanView) -> Measure:
     years = np.arange(plan.study.years + 1)
     discount = plan.discount
 
+    def only_borrows(flows: Floats) -> NDArray[np.bool_]:
+        return np.asarray(_gains_first(flows) & (flows @ discount < 0))
+
+    def why_none(flows: Floats) -> str:
+        return _GAINS_FIRST if only_borrows(flows[None])[0] else f"it does not pay back within {years[-1]} years"
+
     def value(flows: Floats, invested: Floats) -> Floats:
         """The first time from the last work on that the balance is not negative, in a straight line within the year."""
         balance, rows = np.cumsum(flows * discount, axis=1), np.arange(len(flows))
@@ -133,7 +147,7 @@ def payback(plan: PlanView) -> Measure:
         year = covered.argmax(axis=1)
         before, after = balance[rows, year - 1], balance[rows, year]
         early = np.divide(after, after - before, out=np.zeros(len(flows)), where=(year > 0) & (before < 0))
-        return np.where(covered.any(axis=1), year - early, np.nan)
+        return np.where(covered.any(axis=1) & ~only_borrows(flows), year - early, np.nan)
 
     def at_least(level: float) -> Floats:
         return np.asarray(-discount * np.clip(max(level, 0) + 1 - years, 0, 1))
@@ -149,11 +163,4 @@ def payback(plan: PlanView) -> Measure:
             cases.append(np.array([_on_gains(plan, -at_least(time)), -later_work]))
         return cases
 
-    return _measure(
-        plan,
-        value,
-        at_least,
-        implies,
-        lambda flows: f"it does not pay back within {plan.study.years} years",
-        (3.0, 10.0, years[-1]),
-    )
+    return _measure(plan, value, at_least, implies, why_none, (3.0, 10.0, years[-1]))

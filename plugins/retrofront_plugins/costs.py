@@ -1,8 +1,12 @@
 """Money and embodied carbon, which every part and building has."""
 
-from retrofront import Building, DataError, IfAny, Key, Option, Part, Quantities, Section, Space, hookimpl
+from collections.abc import Iterator
 
-_EACH = "per m² or once"
+from retrofront import Building, DataError, IfAny, Key, Option, Part, Quantities, Section, Space, Study, hookimpl
+
+_EACH = "counted as `per` says"
+# The dearest doors cost about 25,000 kWh of energy a m². Measuring by that works in any currency.
+_MOST_KWH_PER_M2 = 50_000
 
 
 def _share(name: str, meaning: str) -> Key:
@@ -12,11 +16,11 @@ def _share(name: str, meaning: str) -> Key:
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
     maintenance = Key("maintenance", "money/y", _EACH, default=0.0, low=0)
-    embodied = Key("embodied_ghg", "kg CO2e", f"at each purchase, {_EACH}; negative if stored", default=0.0)
+    embodied = Key("embodied_ghg", "kg CO2e", f"at each purchase, {_EACH}; negative is stored, once", default=0.0)
     additional = Key("additional_cost", "money", "once, with the first work: site, scaffolding", default=0.0, low=0)
     return {
         "option": [
-            Key("cost", "money", f"first purchase, {_EACH}", low=0),
+            Key("cost", "money", f"first purchase, {_EACH}", low=0, instead_of=("material", "labour")),
             Key("material", "money", "with `labour`, in place of `cost`", low=0),
             Key("labour", "money", "with `material`, in place of `cost`", low=0),
             Key("replacement_cost", "money", "each later purchase; the first one's cost by default", low=0),
@@ -60,17 +64,45 @@ def retrofront_check_record(record: Option | Space) -> None:
 
 
 @hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    prices = [carrier["price"] for carrier in study.carriers.values() if carrier["price"]]
+    dearest = max((price[0][1] if isinstance(price, tuple) else price for price in prices), default=0.0) or 1.0
+    with_area = {space.type for member in study.members for space in member.spaces if space.get("area")}
+    records: dict[str, Option | Space] = {f"options[{option.id}]": option for option in study.options}
+    records |= {f"{member.id}/{space.id}": space for member in study.members for space in member.spaces}
+    for place, record in records.items():
+        if record.type not in with_area or record["per"] is not None:
+            continue
+        for key in ("cost", "material", "labour", "replacement_cost", "renewal_cost"):
+            if record.get(key, 0.0) > _MOST_KWH_PER_M2 * dearest:
+                advice = 'For a lump sum, add `per = "space"`. If it is meant, add `per = "m2"`.'
+                yield place, f"`{key}` is {record[key]:,.0f}, and is charged per m². {advice}"
+
+
+def _first_price(record: Option | Space) -> float:
+    return float(record.get("cost", record.get("material", 0.0) + record.get("labour", 0.0)))
+
+
+def _amount(part: Part | None, key: str) -> float:
+    """For the whole space."""
+    return 0.0 if part is None else float((part.option or part.space).get(key, 0.0) * part.size)
+
+
+@hookimpl
 def retrofront_part_quantities(part: Part) -> Quantities:
-    source, size = part.option or part.space, part.size
-    first = source.get("cost", source.get("material", 0.0) + source.get("labour", 0.0))
+    source, beneath = part.option or part.space, part.beneath
+    first = _first_price(source)
     again = source.get("renewal_cost", 0.0) if part.option is None else source.get("replacement_cost", first)
+    embodied = _amount(part, "embodied_ghg")
     return {
-        "cost": first * size,
-        "replacement_cost": again * size,
-        "embodied_ghg": source["embodied_ghg"] * size,
-        "maintenance": source["maintenance"] * size,
-        "operating_cost": source.get("operating_cost", 0.0) * size,
-        "rent": source.get("rent_increase", 0.0) * size,
+        "cost": first * part.size,
+        "replacement_cost": again * part.size,
+        "embodied_ghg": embodied,
+        "stored_by_purchase": min(embodied, 0.0),
+        "stored_ghg": min(embodied, 0.0) + min(_amount(beneath, "embodied_ghg"), 0.0),
+        "maintenance": _amount(part, "maintenance") + _amount(beneath, "maintenance"),
+        "operating_cost": _amount(part, "operating_cost"),
+        "rent": _amount(part, "rent_increase"),
         "changed": float(part.option is not None),
     }
 

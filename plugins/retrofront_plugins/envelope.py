@@ -1,10 +1,11 @@
 """Roofs, walls, floors, doors and windows."""
 
 import math
+from collections.abc import Iterator
 
 from attrs import evolve
 
-from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, Section, Space, hookimpl
+from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, Section, Space, Study, hookimpl
 from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, surface_name
 
 _U = Key("u", "W/m²·K", "thermal transmittance", above=0, high=10)
@@ -74,6 +75,21 @@ def _check_insulation(record: Option | Space) -> None:
             raise DataError("give either `u`, or both `thickness` and `conductivity`.")
 
 
+@hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    for member in study.members:
+        for space in (space for space in member.spaces if space.type in _TILTS):
+            lost = [key for key in ("delta_u", "maintenance", "renewal_cost") if space.get(key)]
+            layers = [each.id for each in space.options if lost and each["thickness"] and each["keeps_part"] is None]
+            if layers:
+                named = f"'{layers[0]}'" + f" (and {len(layers) - 1} more)" * (len(layers) > 1)
+                yield (
+                    f"{member.id}/{space.id}",
+                    f"the layer {named} counts as a whole new part, which ends the space's `{'` and `'.join(lost)}`. "
+                    "Give the option `keeps_part = true` if the old part stays, or `false` if it goes.",
+                )
+
+
 def _u_value(part: Part) -> float:
     """W/m²·K."""
     if part["u"] is not None:
@@ -83,7 +99,8 @@ def _u_value(part: Part) -> float:
 
 def _heat_loss(part: Part) -> float:
     """W/K."""
-    return float(part["area"] * part["b"] * max(_u_value(part) + part["delta_u"], 0.0))
+    bridges = part["delta_u"] + (part.beneath["delta_u"] if part.beneath else 0.0)
+    return float(part["area"] * part["b"] * max(_u_value(part) + bridges, 0.0))
 
 
 def _outer_area(part: Part) -> float:

@@ -19,7 +19,8 @@ def hourly_zone(building, standing, weather):
         q = part.get("q", q)
         if space["type"] in ("roof", "wall", "floor", "door", "window"):
             u = part.get("u") or 1 / (1 / space["u"] + part["thickness"] / part["conductivity"])
-            loss = space["area"] * space.get("b", 1) * (u + part.get("delta_u", 0))
+            bridges = part.get("delta_u", 0) + space.get("delta_u", 0) * part.get("keeps_part", False)
+            loss = space["area"] * space.get("b", 1) * (u + bridges)
             h_op, h_w = (h_op, h_w + loss) if space["type"] == "window" else (h_op + loss, h_w)
         if space["type"] == "window":
             sun += 0.9 * space["area"] * part["g"] * part["glazed_fraction"] * weather.irradiance(space["azimuth"], 90)
@@ -86,6 +87,10 @@ def building_year(building, standing, weather):
     return year, loads, solar, heat, water
 
 
+def size_of(part, space):
+    return {"piece": space.get("count"), "space": 1}.get(part.get("per"), space.get("area", 1))
+
+
 def period(data, standing, weathers):
     """One year of the whole study with these parts, and each member's peak heating."""
     total, peaks, needs = collections.Counter(), {}, {}
@@ -101,7 +106,10 @@ def period(data, standing, weathers):
         peaks[member["id"]] = heat.max() / delivered
         for space, part in parts:
             for key, name in (("maintenance", "maintenance_cost"), ("operating_cost",) * 2, ("rent_increase", "rent")):
-                year[name] += part.get(key, 0) * space.get("area", 1)
+                year[name] += part.get(key, 0) * size_of(part, space)
+            year["maintenance_cost"] += space.get("maintenance", 0) * size_of(space, space) * part.get("keeps_part", 0)
+            for each in (part, space) if part.get("keeps_part") else (part,):
+                year["stored"] += min(each.get("embodied_ghg", 0), 0) * size_of(each, space)
             if space["type"] == "heating":
                 for_heat, for_water = supply(part, heat, water, weather, delivered)
                 year.update(final_heating=for_heat.sum(), final_hot_water=for_water.sum())
@@ -152,20 +160,25 @@ def ledger(data, weathers, choices, when):
         work = [done(member, space)[1] for space in member["spaces"]]
         books["first"][min(work)] += member.get("additional_cost", 0) * (min(work) < last)
         for space in member["spaces"]:
-            (option, start), size = done(member, space), space.get("area", 1)
-            for part, first, stop in ((space, space.get("remaining_life", last), start), (option, start, last)):
-                for t in range(first, stop, part.get("lifetime", 1)) if part else ():
+            option, start = done(member, space)
+            removed = last if option and option.get("keeps_part") else start
+            old = space.get("remaining_life")
+            lives = [(option, range(start, last, option["lifetime"]), last)] if option else []
+            lives += [(space, range(old, removed, space["lifetime"]), removed)] if old is not None else []
+            for part, purchases, stop in lives:
+                size, peak = size_of(part, space), peaks[start + 1 if part is option else 1][member["id"]]
+                first = part.get("cost", part.get("material", 0) + part.get("labour", 0))
+                again = part.get("renewal_cost", part.get("replacement_cost", first))
+                price, wears_out = again * size + part.get("cost_per_kw", 0) * peak, old
+                for t in purchases:
                     new = part is option and t == start
-                    cost = part.get("cost", part.get("material", 0) + part.get("labour", 0))
-                    cost = cost if new else part.get("renewal_cost", part.get("replacement_cost", cost))
-                    price = (
-                        cost * size
-                        + part.get("cost_per_kw", 0) * peaks[start + 1 if part is option else 1][member["id"]]
-                    )
+                    price = (first if new else again) * size + part.get("cost_per_kw", 0) * peak
                     books["first" if new else "later"][t] += price
-                    books["ghg_embodied"][t] += part.get("embodied_ghg", 0) * size
-                    if stop == last and t + part["lifetime"] > last:
-                        books["later"][last] -= price * (t + part["lifetime"] - last) / part["lifetime"]
+                    books["ghg_embodied"][t] += max(part.get("embodied_ghg", 0), 0) * size
+                    wears_out = t + part["lifetime"]
+                if stop == last:
+                    books["later"][last] -= price * min((wears_out - last) / part["lifetime"], 1)
+    books["ghg_embodied"][:-1] += np.diff(books["stored"])
     return books
 
 
@@ -224,8 +237,10 @@ def objectives(data, weathers, choices, when=None):
         over(v["final_energy_savings"], invested),
         over(surplus - base_surplus, invested),
     )
-    roots = [x.real for x in np.roots(gain[::-1]) if abs(x.imag) < 1e-9 and x.real > 0]
-    v["irr"] = 1 / roots[0] - 1 if invested and len(roots) == 1 else None
+    rates = sorted(1 / x.real - 1 for x in np.roots(gain[::-1]) if abs(x.imag) < 1e-9 and x.real > 0)
+    pays_first = invested and gain[np.abs(gain) > 1e-6][:1].sum() < 0
+    nearest = [r for r in rates if r > 0][:1] if gain.sum() > 0 else [r for r in rates if r <= 0][-1:]
+    v["irr"] = nearest[0] if pays_first and nearest else None
     finance, reinvest = (
         data["economics"].get(k, data["economics"]["discount_rate"]) for k in ("finance_rate", "reinvestment_rate")
     )
@@ -234,7 +249,7 @@ def objectives(data, weathers, choices, when=None):
     v["mirr"] = (earned / paid) ** (1 / last) - 1 if invested and earned else None
     v["payback"], balance = None, 0.0
     for t, present in enumerate(gain * discount):
-        if invested and not books["first"][t + 1 :].any() and balance + present >= 0:
+        if invested and (pays_first or v["npv"] >= 0) and not books["first"][t + 1 :].any() and balance + present >= 0:
             v["payback"] = t - 1 - balance / present if balance < 0 else t
             break
         balance += present

@@ -135,6 +135,7 @@ def with_systems(seed=0):
         "power_fee": 500,
         "feed_in": 0.55,
         "primary_non_renewable": 1.5,
+        "primary_renewable": 0.4,
     }
     return data
 

@@ -5,11 +5,11 @@ import os
 import re
 from pathlib import Path
 
-from attrs import asdict, frozen
+from attrs import asdict, field, frozen
 
 from retrofront.files.output import write_files
 from retrofront.plugins.records import KEEP
-from retrofront.result import Result
+from retrofront.result import Result, files_of
 from retrofront.results.record import FORMAT, Values
 from retrofront.results.table import Cell, csv_bytes
 
@@ -19,7 +19,7 @@ class ComparedPlan:
     """A plan from the front of the scenarios in `found_in`, which gives its number there.
 
     `values` and `regret` are by scenario. Regret is how much worse it is than that scenario's best plan, and None
-    where it has no value or breaks a limit.
+    where it has no value or breaks a limit. `breaks` lists such limits, by scenario.
     """
 
     choices: dict[str, dict[str, str]]
@@ -28,6 +28,7 @@ class ComparedPlan:
     values: dict[str, Values]
     regret: dict[str, float | None]
     worst_regret: float | None
+    breaks: dict[str, list[str]] = field(factory=dict)
 
 
 @frozen(repr=False)
@@ -47,8 +48,10 @@ class Comparison:
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the comparison, and each scenario's result in a folder of its own."""
+        of_scenarios: dict[str, bytes] = {}
         for number, (name, result) in enumerate(self.results.items(), 1):
-            result.save(Path(folder) / f"{number}-{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:40]}")
+            subfolder = f"{number}-{re.sub(r'[^A-Za-z0-9_-]+', '_', name)[:40]}"
+            of_scenarios |= {f"{subfolder}/{file}": content for file, content in files_of(result).items()}
         names = list(self.plans[0].values[next(iter(self.results))])
         header = [
             "found in",
@@ -66,5 +69,5 @@ class Comparison:
             for plan in self.plans
         ]
         files = {"comparison.json": self.to_json().encode(), "comparison.csv": csv_bytes(header, rows)}
-        write_files(Path(folder), files)
+        write_files(Path(folder), of_scenarios | files)
         return [Path(folder) / name for name in files]

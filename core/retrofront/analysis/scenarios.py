@@ -34,7 +34,7 @@ def compare_scenarios(
     fits: dict[tuple[str, ...], Linearisation] = {}
     results, asked = {}, {}
     for name, scenario in study.scenarios.items():
-        scenario = evolve(scenario, name=f"{study.name}: {name}", scenarios=study.scenarios)
+        scenario = evolve(scenario, name=f"{study.name}: {name}", scenarios=study.scenarios, warnings=study.warnings)
         run = start(scenario)
         # Planes describe the building, so they hold at any prices.
         run.fits = fits.setdefault(tuple(member.weather.digest for member in scenario.members), run.fits).reused()
@@ -59,9 +59,10 @@ def _compared(
         for number, plan in enumerate(result.plans, 1):
             distinct.setdefault(repr((plan.choices, plan.years)), (plan, {}))[1][scenario] = number
     plans = np.vstack([read_choices(study, plan.choices, plan.years) for plan, _ in distinct.values()])
-    values, scores = {}, {}
+    values, scores, broken_in = {}, {}, {}
     for scenario, (inventory, question) in asked.items():
         own, breaks = examine(inventory, question, plans)
+        broken_in[scenario] = breaks
         values[scenario] = {
             each.name: np.where(np.isinf(column), np.nan, each.sign * column + 0.0)
             for each, column in zip(question.objectives, own.T, strict=True)
@@ -85,6 +86,7 @@ def _compared(
             {s: row_of(values[s], names, at) for s in results},
             row_of(by_scenario, list(results), at),
             row_of(worst, [""], at)[""],
+            {scenario: own[at] for scenario, own in broken_in.items() if own[at]},
         )
         for at, (plan, found_in) in enumerate(distinct.values())
     ]

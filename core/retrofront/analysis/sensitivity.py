@@ -18,6 +18,7 @@ from retrofront.study.model import Study
 from retrofront.study.variants import variant
 
 _RATE_STEP = 0.01
+_MOST_SECANTS = 20
 
 
 @frozen
@@ -72,14 +73,31 @@ def analyse(study: Study, plan: Ints, objective: str | None, step: float) -> Sen
             continue
         even = None
         if worth and formulas.available([worth]) and each.unit.startswith(("money", "factor")):
-            # A plan's worth is a straight line in each price.
-            now, free = (value(each.at(price), worth) or 0.0 for price in (each.value, 0.0))
-            even = each.value * free / (free - now) if free != now and free / (free - now) >= 0 else None
+            even = _break_even(each, lambda changed: value(changed, worth) or 0.0)
         inputs = (each.value - change, each.value, each.value + change)
         effects.append(Effect(each.name, study.spelt(each.unit), inputs, (low, present, high), even))
     return Sensitivity(
         name, present, sorted(effects, key=lambda each: -abs((each.values[2] or 0) - (each.values[0] or 0)))
     )
+
+
+def _break_even(price: _Input, worth: Callable[[Study], float]) -> float | None:
+    """The price at which the plan is worth 0, by the secant method. A price counts only once its worth is seen to be 0.
+
+    With the built-in plugins the worth is a straight line in each price, and the first step is exact.
+    """
+    before, at = price.value / 2, price.value
+    worth_before, worth_at = worth(price.at(before)), worth(price.at(at))
+    nearly_zero = 1e-8 * max(abs(worth_before), abs(worth_at))
+    for _ in range(_MOST_SECANTS):
+        if worth_at == worth_before:
+            return None
+        crossing = at - worth_at * (at - before) / (worth_at - worth_before)
+        before, at = at, crossing if crossing * price.value > 0 else 0.0
+        worth_before, worth_at = worth_at, worth(price.at(at))
+        if abs(worth_at) <= nearly_zero:
+            return at
+    return None
 
 
 def _inputs(study: Study) -> Iterator[_Input]:

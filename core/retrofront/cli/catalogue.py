@@ -36,6 +36,6 @@ def show_plugins(registry: Registry) -> None:
     for plugin, source in registry.versions.items():
         own = {kind: [n for n, x in items.items() if registry.owner(x) == plugin] for kind, items in offers.items()}
         lines = [f"{kind}: {', '.join(names)}" for kind, names in own.items() if names]
-        hooks = ", ".join(hook.removeprefix("retrofront_") for hook in registry.hooks_of(plugin))
+        hooks = ", ".join(hook.removeprefix("retrofront_") for hook in registry.hooks.hooks_of(plugin))
         rows.append([plugin, source, "\n".join(lines) or f"hooks: {hooks}"])
     terminal.table(["Plugin", "From", "Offers"], rows)

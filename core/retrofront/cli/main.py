@@ -17,7 +17,7 @@ from retrofront.analysis.one_plan import look_at
 from retrofront.cli import catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.starter import write_starter
-from retrofront.errors import InfeasibleError, NoPlanFoundError, RetrofrontError, mistake
+from retrofront.errors import InfeasibleError, Mistake, NoPlanFoundError, RetrofrontError, StudyError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.plugins.registry import Registry
 from retrofront.report.page import report_html
@@ -34,7 +34,10 @@ app = typer.Typer(
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY", help="A TOML study, or a folder with study.toml.")]
 WeatherPath = Annotated[Path | None, typer.Option(metavar="FILE", help="Use this weather, not the study's.")]
-Plugins = Annotated[list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load a plugin. Repeatable.")]
+Plugins = Annotated[
+    list[Path] | None,
+    typer.Option("--plugin", metavar="FILE.py|no:NAME", help="Load a plugin, or leave one out. Repeatable."),
+]
 Objectives = Annotated[str | None, typer.Option(metavar="A,B,C", help="The first is optimised.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Default: results/ and the study's name.")]
 GridText = Annotated[str | None, typer.Option(metavar="N|complete", help="Levels per other objective.")]
@@ -70,6 +73,19 @@ def _writable_folder(out: Path | None, study: retrofront.Study) -> Path:
     folder = out or Path("results") / study.path.stem
     check_writable(folder)
     return folder
+
+
+def _save(save: Callable[[Path], list[Path]], folder: Path) -> list[Path]:
+    """A long run is not lost because one of the old files is open in a spreadsheet."""
+    try:
+        return save(folder)
+    except StudyError as error:
+        spare = folder.resolve().with_name(f"{folder.resolve().name}-new")
+        with contextlib.suppress(StudyError):
+            if not spare.exists():
+                save(spare)
+                error = StudyError([*error.mistakes, Mistake(str(spare), "", "has the new result instead.")])
+        raise error from None
 
 
 @contextlib.contextmanager
@@ -124,7 +140,7 @@ def run(
             except KeyboardInterrupt:
                 terminal.complain("Stopped before any plan was found. Finished buildings are cached.")
                 raise typer.Exit(130) from None
-            files = result.save(folder)
+            files = _save(result.save, folder)
         terminal.warn(result.warnings)
         if as_json:
             print_json(result.to_json())
@@ -176,7 +192,7 @@ def compare(
                 cache=cache,
                 progress=progress,
             )
-            files = comparison.save(folder)
+            files = _save(comparison.save, folder)
         terminal.warn(loaded.warnings)
         if as_json:
             print_json(comparison.to_json())
@@ -218,6 +234,7 @@ def export(
     """Write the integer program as an LP file."""
     loaded = _load(study, weather, plugin)
     retrofront.export_lp(loaded, file, parse_names(objectives))
+    terminal.warn(loaded.warnings)
     terminal.say(f"Wrote {file}")
 
 

@@ -22,7 +22,7 @@ def show_study(study: Study) -> None:
     formulas = Formulas(Inventory.quick(study))
     question = Question.of(formulas, study.objectives)
     figures = {f"{each.name}, today": (each.formula, study.unit(each.name)) for each in question.objectives}
-    for plugin, detail in study.registry.gather("retrofront_details", Detail):
+    for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
         with contextlib.suppress(DataError):
             if detail.kind == "check":
                 figures[detail.label] = (

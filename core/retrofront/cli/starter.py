@@ -24,7 +24,7 @@ def write_starter(folder: Path, registry: Registry, shape: Mapping[str, float | 
     fields, given = Fields(), {name: value for name, value in shape.items() if value is not None}
     fields.read(given, _SHAPE, Where("retrofront new"))
     fields.finish()
-    files = registry.gather("retrofront_starter", dict, shape=given, workbook=workbook)[-1][1]
+    files = registry.hooks.gather("retrofront_starter", dict, shape=given, workbook=workbook)[-1][1]
     if taken := [folder / name for name in files if (folder / name).exists()]:
         raise mistake(taken[0], "", "already exists, and was left as it is. Choose another folder.")
     write_files(

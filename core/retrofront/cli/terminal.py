@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import re
 import shlex
 import signal
 import sys
@@ -37,7 +38,10 @@ def notices() -> Iterator[None]:
 
 
 def quoted(path: object) -> str:
-    return shlex.quote(str(path))
+    """As an argument for the system's shell. That of Windows knows only double quotes, which no path there holds."""
+    if sys.platform != "win32":
+        return shlex.quote(str(path))
+    return str(path) if re.fullmatch(r"[\w.:\\/-]+", str(path)) else f'"{path}"'
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]], numeric: Iterable[int] = ()) -> None:

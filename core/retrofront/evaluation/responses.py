@@ -9,8 +9,8 @@ from attrs import frozen
 from retrofront.arrays import Floats, Ints, distinct_rows
 from retrofront.errors import DataError, mistake
 from retrofront.evaluation.sums import Additive, Term
+from retrofront.plugins.calling import blame
 from retrofront.plugins.records import Building
-from retrofront.plugins.registry import blame
 from retrofront.plugins.simulations import Simulation, Simulator, pattern_of
 from retrofront.study.model import Study
 

@@ -1,5 +1,6 @@
 """Turns expressions into tables over the choices of some buildings, and finds the terms in them."""
 
+import itertools
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
@@ -221,12 +222,11 @@ class Tabulator:
         if index not in self._timings:
             decision, timeline = self.decisions[index], self.timeline
             life = (decision.space.get("remaining_life"), decision.space.get("lifetime", 1))
-            new = [
-                new_part(timeline, year, each["lifetime"]) for each in decision.options for year in decision.work_years
-            ]
-            replaced = [old_part(timeline, year, *life) for year in decision.work_years] * len(decision.options)
-            kept = old_part(timeline, None, *life)
-            self._timings[index] = np.array([np.zeros(timeline.slots), *new]), np.array([kept, *replaced])
+            new, old = [np.zeros(timeline.slots)], [old_part(timeline, None, True, *life)]
+            for option, year in itertools.product(decision.options, decision.work_years):
+                new.append(new_part(timeline, year, option["lifetime"]))
+                old.append(old_part(timeline, year, bool(option["keeps_part"]), *life))
+            self._timings[index] = np.array(new), np.array(old)
         return self._timings[index]
 
     def _own_amounts(self, scenario: str, member: Building) -> Amounts:

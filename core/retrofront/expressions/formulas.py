@@ -9,7 +9,7 @@ from attrs import frozen
 
 from retrofront.arrays import Floats
 from retrofront.expressions.algebra import Linear, Measure
-from retrofront.plugins.registry import blame
+from retrofront.plugins.calling import blame
 
 DIGITS = 11  # values are rounded to this many, so that floating-point noise never tells two plans apart
 

@@ -1,8 +1,8 @@
 """What the plugins give for each part and building of a study. Each is asked about once."""
 
-import functools
+import collections
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -10,9 +10,9 @@ import numpy as np
 
 from retrofront.arrays import Floats
 from retrofront.errors import DataError, mistake
+from retrofront.plugins.calling import blame
 from retrofront.plugins.components import IfAny, PerUnit
 from retrofront.plugins.records import Building, Option, Part, Space
-from retrofront.plugins.registry import blame
 from retrofront.study.model import Study
 
 _QUICK_PARTS = 20_000
@@ -84,10 +84,11 @@ class Inventory:
         if member.id not in self._of_members:
             amounts: Amounts = {}
             _enter(amounts, {"floor_area": member.get("floor_area", 0.0)}, 0, 1)
+            hooks, doing = self.study.registry.hooks, f"the quantities of '{member.id}'"
             try:
-                for plugin, call in self.study.registry.callers("retrofront_building_quantities"):
-                    with blame(plugin, f"the quantities of '{member.id}'"):
-                        _enter(amounts, call(building=member), 0, 1)
+                for plugin, quantities in hooks.answers("retrofront_building_quantities", doing, building=member):
+                    with blame(plugin, doing):
+                        _enter(amounts, quantities, 0, 1)
             except DataError as error:
                 raise mistake(self.study.path, member.id, str(error)) from error
             self._of_members[member.id] = amounts
@@ -117,16 +118,21 @@ class Inventory:
     def _ask(self, member: Building, space: Space, entries: list[int], amounts: Amounts) -> None:
         registry, count = self.study.registry, 1 + len(space.options)
         kind = registry.types[space.type]
-        sources: list[tuple[str, Callable[..., Any]]] = [(registry.owner(kind), lambda part: kind.quantities(part))]
+        doing = f"the quantities of '{member.id}/{space.id}'"
         parts = {entry: Part(member, space, space.options[entry - 1] if entry else None) for entry in entries}
+        answers: dict[str, list[tuple[int, Any]]] = collections.defaultdict(list)  # by plugin
         given: set[str] = set()
         try:
-            for plugin, call in (*sources, *self._part_hooks):
-                with blame(plugin, f"the quantities of '{member.id}/{space.id}'"):
-                    for entry, part in parts.items():
-                        quantities = call(part=part) or {}
+            with blame(registry.owner(kind), doing):
+                answers[registry.owner(kind)] = [(entry, kind.quantities(part)) for entry, part in parts.items()]
+            for entry, part in parts.items():
+                for plugin, quantities in registry.hooks.answers("retrofront_part_quantities", doing, part=part):
+                    answers[plugin].append((entry, quantities))
+            for plugin, own in answers.items():
+                with blame(plugin, doing):
+                    for entry, quantities in own:
                         _enter(amounts, quantities, entry, count)
-                        given.update(quantities)
+                        given.update(quantities or ())
         except DataError as error:
             raise mistake(self.study.path, f"{member.id}/{space.id}", str(error)) from error
         # A key that an objective needs is a quantity too, unless a plugin gives one under that name.
@@ -136,10 +142,6 @@ class Inventory:
                     _enter(
                         amounts, {name: part.option.get(name, 0.0) * part.size if part.option else 0.0}, entry, count
                     )
-
-    @functools.cached_property
-    def _part_hooks(self) -> list[tuple[str, Callable[..., Any]]]:
-        return self.study.registry.callers("retrofront_part_quantities")
 
 
 def _enter(amounts: Amounts, quantities: Any, entry: int, count: int) -> None:

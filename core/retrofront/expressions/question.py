@@ -13,7 +13,7 @@ from retrofront.expressions.algebra import Linear
 from retrofront.expressions.formulas import Formula, tidy
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.objectives import Constraint
-from retrofront.study.model import WORST, Rule
+from retrofront.study.model import WORST, Limit, Rule
 
 
 @frozen(eq=False)
@@ -82,7 +82,13 @@ class Question:
         formulas.require(objectives, "objectives")
         formulas.require(dict.fromkeys(limit.objective for limit in study.limits), "limits")
         traced = tuple(traced_objective(formulas, name) for name in objectives)
-        return cls(traced, (*_limits(formulas), *_constraints(formulas)), study.rules)
+        return cls(traced, (*_limits(formulas, study.limits), *_constraints(formulas)), study.rules)
+
+    @classmethod
+    def of_scenario(cls, formulas: Formulas) -> "Question":
+        """Only the limits that can hold or break within a single scenario."""
+        limits = [limit for limit in formulas.study.limits if not limit.objective.startswith(WORST)]
+        return cls((), (*_limits(formulas, limits), *_constraints(formulas)))
 
     @property
     def asked(self) -> tuple[TracedObjective | TracedLimit, ...]:
@@ -134,12 +140,12 @@ def traced_objective(formulas: Formulas, name: str) -> TracedObjective:
     return TracedObjective(name, formulas.of(name), 1 if formulas.study.objective(name).sense == "min" else -1)
 
 
-def _limits(formulas: Formulas) -> Iterator[TracedLimit]:
+def _limits(formulas: Formulas, limits: Sequence[Limit]) -> Iterator[TracedLimit]:
     study = formulas.study
     areas: dict[str | None, float] = {building.id: building["floor_area"] for building in study.buildings}
     areas[None] = sum(areas.values())
     is_yearly = functools.cache(formulas.is_yearly)
-    for limit in study.limits:
+    for limit in limits:
         name, per = limit.objective, areas[limit.building] if limit.per_m2 else 1.0
         unit = study.unit(name) + " per m²" * limit.per_m2
         dates: list[int | None] = [None]
@@ -158,7 +164,7 @@ def _limits(formulas: Formulas) -> Iterator[TracedLimit]:
 def _constraints(formulas: Formulas) -> Iterator[TracedLimit]:
     study = formulas.study
     try:
-        for plugin, each in study.registry.gather("retrofront_constraints", Constraint, study=study):
+        for plugin, each in study.registry.hooks.gather("retrofront_constraints", Constraint, study=study):
             formula = formulas.trace(each.value, plugin, f"the constraint '{each.name}'")
             for building in [building.id for building in study.buildings] if each.each_building else [None]:
                 for side, level in _sides(each.min, each.max):

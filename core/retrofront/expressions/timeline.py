@@ -62,17 +62,24 @@ def new_part(timeline: Timeline, year: int, lifetime: int) -> Floats:
 
 
 @functools.lru_cache(maxsize=4096)
-def old_part(timeline: Timeline, replaced: int | None, remaining_life: int | None, lifetime: int) -> Floats:
-    """How much the existing part counts at each slot, if it is replaced in that year, or never."""
+def old_part(timeline: Timeline, work: int | None, stays: bool, remaining_life: int | None, lifetime: int) -> Floats:
+    """How much the existing part counts at each slot, if an option is chosen in the year `work`, or never.
+
+    From then on the option describes what stands. A part that `stays` beneath it is still renewed.
+    """
     weights = np.zeros(timeline.slots)
-    weights[: timeline.periods if replaced is None else timeline.period_after(replaced)] = 1
-    if remaining_life is not None:
-        renewals = range(remaining_life, timeline.years if replaced is None else replaced, lifetime)
-        weights[[timeline.again(t) for t in renewals]] = 1
-        if renewals and replaced is None:
-            weights[timeline.left_again] = _life_left(timeline, renewals[-1], lifetime)
+    weights[: timeline.periods if work is None else timeline.period_after(work)] = 1
+    if remaining_life is None:
+        return weights
+    removed = None if stays else work
+    renewals = range(remaining_life, timeline.years if removed is None else removed, lifetime)
+    weights[[timeline.again(t) for t in renewals]] = 1
+    if removed is None:
+        last_bought = renewals[-1] if renewals else remaining_life - lifetime
+        weights[timeline.left_again] = _life_left(timeline, last_bought, lifetime)
     return weights
 
 
 def _life_left(timeline: Timeline, bought: int, lifetime: int) -> float:
-    return (bought + lifetime - timeline.years) / lifetime
+    """No part is worth more than a new one."""
+    return min((bought + lifetime - timeline.years) / lifetime, 1.0)

@@ -10,7 +10,7 @@ from retrofront.expressions.algebra import Measure, Ratio, linear
 from retrofront.expressions.formulas import Formula, MeasureFormula, RatioFormula, WorstFormula
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.view import PlanView
-from retrofront.plugins.registry import blame
+from retrofront.plugins.calling import blame
 from retrofront.study.model import WORST
 
 

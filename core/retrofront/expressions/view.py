@@ -13,7 +13,7 @@ from retrofront.arrays import Floats
 from retrofront.errors import DataError, suggestion
 from retrofront.expressions.algebra import Atom, Linear
 from retrofront.expressions.timeline import Timeline
-from retrofront.plugins.registry import blame
+from retrofront.plugins.calling import blame
 from retrofront.study.model import Study
 
 Series = NDArray[np.object_]

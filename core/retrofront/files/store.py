@@ -56,9 +56,3 @@ class Store:
                 size += status.st_size
                 if size > self.most_bytes:
                     path.unlink()
-
-
-def user_folder(name: str) -> Path:
-    import platformdirs
-
-    return Path(platformdirs.user_cache_dir(name))

@@ -4,32 +4,21 @@ import csv
 import io
 import itertools
 import re
-import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
 
-from attrs import frozen
+from attrs import evolve, field, frozen
 
 from retrofront.errors import StudyError, mistake, suggestion
 from retrofront.files.numbers import decimal_mark
-from retrofront.files.text import read_bytes, read_text
+from retrofront.files.sheets import Stored, Uncomputed, open_workbook
+from retrofront.files.text import read_text
 
 MOST_MB = 30
-MOST_UNPACKED_MB = 60
 MOST_ROWS = 600_000
 MOST_CELLS = 5_000_000
 _HEADER_WITHIN = 50  # rows
 IsHeader = Callable[[Sequence[str]], bool]
-
-
-class Stored(str):
-    """A number that a workbook holds as one. It is in `number`, and `percent` says if it is shown as per cent."""
-
-    number: float
-    percent: bool
 
 
 @frozen(eq=False)
@@ -41,6 +30,7 @@ class Table:
     rows: list[tuple[int, list[str]]]
     above: list[list[str]]
     mark: str
+    hidden: list[int] = field(factory=list)  # the numbers of those rows that a workbook does not show
 
 
 def column_name(index: int) -> str:
@@ -84,7 +74,7 @@ def _check_whole(table: Table, text: str, delimiter: str) -> None:
 
 
 def _clean(row: Sequence[str]) -> list[str]:
-    return [cell if isinstance(cell, Stored) else cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]
+    return [cell if isinstance(cell, Stored | Uncomputed) else cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]
 
 
 def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHeader, delimiter: str) -> Table | None:
@@ -104,7 +94,10 @@ def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHead
 
 
 def _is_units(row: Sequence[str]) -> bool:
-    """A row under the header with no name first, and no number."""
+    """A row under the header with no name first, and no number. A long word by itself is a heading."""
+    filled = [cell for cell in row if cell]
+    if len(filled) == 1 and re.fullmatch(r"[^\W\d][^/%°²\d]{5,}", filled[0]):
+        return False
     return row[0] in ("", "-") and not any(re.match(r"[-+]?\d+([.,]\d|$)", cell) for cell in row)
 
 
@@ -113,63 +106,30 @@ def _too_large(source: str) -> StudyError:
 
 
 def _from_workbook(path: Path, is_header: IsHeader, needs: str, sheet: str, prefer: str) -> Table:
-    import openpyxl
-
-    data = read_bytes(path, MOST_MB)
-    try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_MB * 10**6:
-                raise mistake(path, "", f"unpacks to more than the limit of {MOST_UNPACKED_MB} MB.")
-            warnings.simplefilter("ignore")  # about features of the workbook that are not read
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=only) for only in (True, False)
-            )
-            names = [each.title for each in values.worksheets]
-            named = [name for name in names if name.strip().casefold() == (sheet or prefer).strip().casefold()]
-            if sheet and not named:
-                raise mistake(path, "", f"has no sheet '{sheet}'.{suggestion(sheet, names)}")
-            tables = [
-                table
-                for name in named or names
-                if (
-                    table := _table(
-                        source := f"{path}, sheet '{name}'",
-                        _sheet_rows(source, values[name], formulas[name]),
-                        is_header,
-                        ";",
-                    )
-                )
-            ]
-    except StudyError:
-        raise
-    except Exception as error:  # a damaged workbook fails in any of openpyxl's layers
-        raise mistake(
-            path, "", f"is not a readable workbook ({type(error).__name__}). Save it again as .xlsx."
-        ) from error
+    """A hidden sheet is read only if it is named, or if no other has such a table."""
+    with open_workbook(path, MOST_MB) as book:
+        named = [name for name in book.names if name.strip().casefold() == (sheet or prefer).strip().casefold()]
+        if sheet and not named:
+            raise mistake(path, "", f"has no sheet '{sheet}'.{suggestion(sheet, book.names)}")
+        shown = [name for name in book.names if name not in book.hidden]
+        tables: dict[str, Table] = {}
+        for names in [named] if sheet or set(named) & set(shown) else [shown, named, book.hidden]:
+            for name in () if tables else names:
+                source = f"{path}, sheet '{name}'"
+                if table := _table(source, _limited(source, book.rows(name)), is_header, ";"):
+                    hidden = book.hidden_rows(name)
+                    tables[name] = evolve(table, hidden=[number for number, _ in table.rows if number in hidden])
     if len(tables) > 1:
-        raise mistake(path, "", f"has several sheets with such a table. Name one, as in '{path.name}#{names[0]}'.")
+        example = f"{path.name}#{next(iter(tables))}"
+        raise mistake(path, "", f"has several sheets with such a table. Name one, as in '{example}'.")
     if not tables:
         raise mistake(path, "", f"has no sheet with a header row in its first {_HEADER_WITHIN} rows. It needs {needs}.")
-    return tables[0]
+    return next(iter(tables.values()))
 
 
-def _sheet_rows(source: str, values: Any, formulas: Any) -> Iterator[tuple[int, list[str]]]:
+def _limited(source: str, rows: Iterator[tuple[int, list[str]]]) -> Iterator[tuple[int, list[str]]]:
     cells = 0
-    for each in (values, formulas):
-        each.reset_dimensions()  # many programs state them wrongly
-    for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=False), 1):
+    for number, row in rows:
         if (cells := cells + len(row)) > MOST_CELLS or (row and number > MOST_ROWS):
             raise _too_large(source)
-        for cell, original in zip(row, written, strict=False):
-            if cell.value is None and original.data_type == "f" and cell.data_type not in ("s", "str"):
-                cause = "has a formula with no stored result. Open the workbook in a spreadsheet, and save it."
-                raise mistake(source, f"cell {original.coordinate}", cause)
-        yield number, [_cell_text(cell) for cell in row]
-
-
-def _cell_text(cell: Any) -> str:
-    if isinstance(cell.value, bool) or not isinstance(cell.value, int | float):
-        return "" if cell.value is None else unicodedata.normalize("NFC", str(cell.value))
-    stored = Stored(repr(cell.value).removesuffix(".0"))
-    stored.number, stored.percent = cell.value, "%" in re.sub(r'"[^"]*"|\\.', "", cell.number_format or "")
-    return stored
+        yield number, row

@@ -5,7 +5,14 @@ import unicodedata
 
 from retrofront.files.numbers import Unreadable
 
-_A_YEAR = re.compile(r"/?(y|yr|year|a|år)$")
+_YEARS = ("y", "yr", "year", "a", "år")
+_A_YEAR = re.compile(rf"/?({'|'.join(_YEARS)})$")
+_BASES = {
+    "m2": "m2 sqm kvm qm",
+    "piece": "piece pieces pc pcs each ea unit nr no st styck stk stück kpl",
+    "space": "space system lumpsum lump-sum ls sum psch pauschal",
+}
+_BASIS_OF = {word: basis for basis, words in _BASES.items() for word in words.split()}
 _ALSO: dict[str, dict[str, float]] = {
     "m": {"mm": 1e-3, "cm": 1e-2},
     "m²": {"sqm": 1, "kvm": 1},
@@ -38,15 +45,31 @@ def split_header(header: str) -> tuple[str, str]:
     return (found[1].strip(), (found[2] or found[3] or found[4] or "").strip()) if found else (header.strip(), "")
 
 
+def basis_named(word: str) -> str:
+    """ "m2", "piece" or "space" for a word that price lists have for one of them, and else ""."""
+    return _BASIS_OF.get(_plain(word).removeprefix("/").removeprefix("per"), "")
+
+
+def split_basis(written: str) -> tuple[str, str]:
+    """A unit such as kr/m²·y without what it counts for, and the name of that."""
+    head, _, below = _plain(written).partition("/")
+    for year in ("", *_YEARS):
+        for rest in (below.removesuffix(year), below.removeprefix(year)):
+            if rest in _BASIS_OF:
+                return head + f"/{year}" * bool(year), _BASIS_OF[rest]
+    return written, ""
+
+
 def factor(written: str, wanted: str, currency: str = "") -> float:
     """What a number in the written unit is multiplied by. Raises Unreadable unless the unit is known to fit."""
     unit = _plain(written)
     if unit in ("", "-", _plain(wanted)) or not wanted:
         return 1.0
-    if wanted.endswith(("/y", "·y")):
+    for_each = re.fullmatch(r"money/(m²|kW)(·y)?", wanted)
+    if wanted.endswith(("/y", "·y")) and not (for_each and f"/{_plain(for_each[1])}" not in unit):
         unit = _A_YEAR.sub("", unit)
-    if wanted.startswith(("money", "kg CO2e")):  # whether it counts per m² follows from the space
-        unit = re.sub(r"/(m2|kw|st|unit|each|system)$", "", unit)
+    if for_each:
+        unit = unit.removesuffix(f"/{_plain(for_each[1])}")
     known = {_plain(wanted): 1.0, **_ALSO.get(wanted, {})}
     if wanted.startswith("money"):
         own = _plain(currency)
@@ -64,6 +87,7 @@ def factor(written: str, wanted: str, currency: str = "") -> float:
 
 
 def _plain(unit: str) -> str:
-    unit = unit.casefold().replace(" per ", "/").translate(str.maketrans("²³₂", "232", " ·*^(),.\u00a0"))
+    unit = re.sub(r"(^| )per | (?=each$)", "/", unit.casefold())
+    unit = unit.translate(str.maketrans("²³₂", "232", " ·*^(),.\u00a0"))
     first, slash, rest = unit.partition("/")
     return first + slash + rest.replace("/", "")

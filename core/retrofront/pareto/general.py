@@ -14,7 +14,8 @@ from retrofront.pareto.merge import thin
 from retrofront.pareto.program_oracle import OutOfTime, ProgramOracle
 from retrofront.pareto.zones import Zones
 from retrofront.plugins.solvers import Effort, Solver
-from retrofront.solvers.matrices import compile_model, with_count
+from retrofront.solvers.matrices import compile_model, with_one_and_count
+from retrofront.solvers.presolve import presolve
 from retrofront.solvers.program import Program
 
 Status = Literal["complete", "thinned", "grid", "gap", "time_limit"]
@@ -63,17 +64,19 @@ def general_front(
     import pyomo.environ as pyo
 
     names = [f"The objective '{objective.name}'" for objective in objectives]
-    matrices = compile_model(model, [(name, each.expr) for name, each in zip(names, objectives, strict=True)])
-    matrices = with_count(matrices)
-    signs = np.array([1 if objective.is_minimizing() else -1 for objective in objectives])
+    written = compile_model(model, [(name, each.expr) for name, each in zip(names, objectives, strict=True)])
+    signs = np.array([1.0 if objective.is_minimizing() else -1.0 for objective in objectives])
+    presolved = presolve(written, signs)
+    matrices = with_one_and_count(presolved.matrices)
     found: list[Floats] = []
     status: Status = "gap" if effort.gap else "complete" if levels is None else "grid"
     tolerance = 0.0
     with Program(matrices, solver) as program:
-        oracle = ProgramOracle(matrices, program, matrices.expressions[:, :-1] * signs[:, None], names, effort)
+        oracle = ProgramOracle(matrices, program, matrices.expressions * signs[:, None], names, effort)
         search = _Search(oracle, most)
         try:
             for point in search.complete() if levels is None else search.grid(levels):
+                presolved.check(point.solution)
                 found.append(point.solution)
         except OutOfTime as late:
             found += [] if late.x is None else [late.x]
@@ -88,12 +91,10 @@ def general_front(
         status = "thinned" if tolerance and status == "complete" else status
     fixed = {v.name: v.value for v in model.component_data_objects(pyo.Var, active=True) if v.fixed}
     labels = [variable.name for variable in matrices.variables]
-    points = [
-        FrontPoint(
-            (matrices.expressions @ np.append(x, 1.0)).tolist(), fixed | dict(zip(labels, x.tolist(), strict=False))
-        )
-        for x in solutions[keep[lexical_order(ranks[keep])]]
-    ]
+    points = []
+    for x in map(presolved.restored, solutions[keep[lexical_order(ranks[keep])]]):
+        values = written.expressions @ np.append(x, 1.0)
+        points.append(FrontPoint(values.tolist(), fixed | dict(zip(labels, x.tolist(), strict=True))))
     return Front(points, program.solves, status, tolerance)
 
 

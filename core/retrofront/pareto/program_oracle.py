@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Sequence
-from fractions import Fraction
 
 import numpy as np
 from attrs import evolve
@@ -13,7 +12,8 @@ from retrofront.errors import ModelError
 from retrofront.pareto.grid import Point
 from retrofront.pareto.starts import Starts
 from retrofront.plugins.solvers import Effort
-from retrofront.solvers.matrices import Matrices
+from retrofront.solvers.matrices import ONE, Matrices
+from retrofront.solvers.presolve import lattice
 from retrofront.solvers.program import Program
 
 _RESOLUTION_WHOLE = 1e-10  # of an objective's size: smaller differences are ties
@@ -28,26 +28,33 @@ class OutOfTime(Exception):
 
 
 class ProgramOracle:
-    """`objectives` has a row of costs for each, all minimised. Values are in units of `units`."""
+    """`objectives` has a row of costs for each, all minimised, with its constant last.
+
+    Values are in units of `units`, without the constants. The columns end with those of `with_one_and_count`.
+    """
 
     def __init__(
         self, matrices: Matrices, program: Program, objectives: Floats, names: Sequence[str], effort: Effort
     ) -> None:
+        objectives, constants = objectives[:, :-1], objectives[:, -1]
         self._program, self._names, self._effort = program, names, effort
         self._deadline = math.inf if effort.seconds is None else time.monotonic() + effort.seconds
         self.continuous = np.asarray((objectives[:, ~program.integer] != 0).any(axis=1))
-        lattices = [None if mixed else _lattice(row) for row, mixed in zip(objectives, self.continuous, strict=True)]
-        self.whole = np.array([lattice is not None for lattice in lattices])
-        self.units = np.array([lattice or 1.0 for lattice in lattices])
+        lattices = [None if mixed else lattice(row) for row, mixed in zip(objectives, self.continuous, strict=True)]
+        self.whole = np.array([step is not None for step in lattices])
+        self.units = np.array([step or 1.0 for step in lattices])
         scaled = objectives / self.units[:, None]
         self.costs = np.where(self.whole[:, None], np.round(scaled), scaled)
+        # A gap is a share of the whole objective, so then the solver must see its constant.
+        self._goals = self.costs.copy()
+        self._goals[:, ONE] = constants / self.units if effort.gap else 0.0
         self._rows = [program.add_row(row) for row in self.costs]
         self._starts = Starts(matrices, self.costs)
         self.break_ties = True
 
     def __call__(self, objective: int, bounds: Floats) -> Point[Floats] | None:
         bounds = np.where(self.whole, np.floor(bounds + 1e-6), bounds + 1e-14 * np.abs(bounds))
-        x = self._minimise(self.costs[objective], bounds, self._names[objective], self._starts.best(objective, bounds))
+        x = self._minimise(self._goals[objective], bounds, self._names[objective], self._starts.best(objective, bounds))
         if x is not None and self.break_ties and len(bounds) > 1:
             bounds[objective] = self.costs[objective] @ x
             others = np.delete(self.costs, objective, axis=0)
@@ -96,19 +103,3 @@ class ProgramOracle:
         if outcome.status == "stopped":
             raise OutOfTime(outcome.x)
         return outcome.x
-
-
-def _lattice(costs: Floats) -> float | None:
-    """The largest number of which every cost is a modest whole multiple, if there is one."""
-    values = np.unique(np.abs(costs[costs != 0])).tolist()
-    common = 1
-    for value in values:
-        fraction = Fraction(value * common).limit_denominator(10**6)
-        common *= fraction.denominator
-        if common > 10**9:
-            return None
-    multiples = [round(value * common) for value in values]
-    if any(abs(whole - value * common) > 1e-15 * whole for whole, value in zip(multiples, values, strict=True)):
-        return None
-    divisor = math.gcd(*multiples) or 1
-    return divisor / common if sum(multiples) / divisor < 1e11 else None

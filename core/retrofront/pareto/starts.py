@@ -13,7 +13,7 @@ _CLIMBS = 8
 class Starts:
     """Feasible solutions that no other known one dominates. Only pure integer programs get any.
 
-    The last column and row are those that `with_count` adds.
+    The last column and row are those that `with_one_and_count` adds for the count.
     """
 
     def __init__(self, matrices: Matrices, costs: Floats) -> None:

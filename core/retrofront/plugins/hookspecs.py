@@ -67,6 +67,11 @@ def retrofront_check_study(study: Any) -> Iterable[tuple[str, str]] | None:
 
 
 @hookspec
+def retrofront_warnings(study: Any) -> Iterable[tuple[str, str]] | None:
+    """Return (place, cause) for what is valid, but probably not meant. Every command and report shows them."""
+
+
+@hookspec
 def retrofront_solvers() -> Iterable[Solver] | None:
     """Return integer-program solvers, which users choose by name."""
 
@@ -75,7 +80,8 @@ def retrofront_solvers() -> Iterable[Solver] | None:
 def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, Any] | None:
     """Return the files that `retrofront new` writes, by name: text, or for a workbook, rows by sheet.
 
-    `shape` holds those of length, depth, storeys, windows and orientation that were given. The last plugin decides.
+    `shape` holds those of length, depth, storeys, windows and orientation that were given. The plugin that pluggy
+    calls first decides: the last one loaded.
     """
 
 

@@ -15,7 +15,8 @@ class Key:
     `low` and `high` are inclusive and `above` is exclusive. In "numbers" they apply to each entry, and in
     "pairs" to the second of each pair. A "table" holds `keys` of its own. A "carrier" names a carrier of the
     study. "by_year" is a number, a list from year 1, or a table of years: `plan.by_year` reads all three.
-    An absent key has its `default`.
+    An absent key has its `default`. A key may stand `instead_of` some others together: where a scenario or a
+    building overrides values with the one or the others, what it inherited of the opposite kind is dropped.
     """
 
     name: str
@@ -30,3 +31,4 @@ class Key:
     choices: tuple[str, ...] = field(default=(), kw_only=True)
     lengths: tuple[int, ...] = field(default=(), kw_only=True)
     keys: tuple["Key", ...] = field(default=(), kw_only=True)
+    instead_of: tuple[str, ...] = field(default=(), kw_only=True)

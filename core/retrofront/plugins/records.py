@@ -77,5 +77,12 @@ class Part:
 
     @property
     def size(self) -> float:
-        """What money and carbon are multiplied by: the space's area in m², or 1 if it has none."""
-        return float(self.space.get("area", 1.0))
+        """What money and carbon are multiplied by: the space's area in m², its `count`, or 1, as `per` says."""
+        per = (self.option or self.space).get("per")
+        return 1.0 if per == "space" else float(self.space.get("count" if per == "piece" else "area", 1.0))
+
+    @property
+    def beneath(self) -> Part | None:
+        """The part that stays, if the option is added to it."""
+        stays = self.option is not None and self.option.get("keeps_part", False)
+        return Part(self.building, self.space, None) if stays else None

@@ -7,18 +7,17 @@ import importlib.metadata
 import importlib.util
 import os
 import sys
-import traceback
 import types
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, get_args
 
-import pluggy
 from attrs import frozen
 
-from retrofront.errors import DataError, PluginError, RetrofrontError, suggestion
-from retrofront.plugins import hookspecs
+from retrofront.errors import PluginError, RetrofrontError, suggestion
+from retrofront.plugins.calling import LEAVE_OUT, Hooks, blame, way_out
 from retrofront.plugins.components import ComponentType
+from retrofront.plugins.hookspecs import PROJECT
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Objective
 from retrofront.plugins.simulations import Simulation
@@ -37,15 +36,17 @@ PluginSource = str | os.PathLike[str] | PluginFile
 
 
 class Registry:
-    """The installed plugins, and any given as files."""
+    """The installed plugins, and those of the `sources` that are files. A source "no:NAME" leaves one out."""
 
-    def __init__(self, files: Iterable[PluginSource] = ()) -> None:
-        self.files = tuple(dict.fromkeys(_read(file) for file in files))
+    def __init__(self, sources: Iterable[PluginSource] = ()) -> None:
+        self._sources = tuple(dict.fromkeys(map(_read, sources)))
         self.versions: dict[str, str] = {}
-        self._manager = pluggy.PluginManager(hookspecs.PROJECT)
-        self._manager.add_hookspecs(hookspecs)
+        self.hooks = Hooks()
         self._owners: dict[int, str] = {}
-        self._discover()
+        self._packages = {PROJECT}  # that hold the installed plugins' code
+        self._load_installed([each.removeprefix(LEAVE_OUT) for each in self._sources if isinstance(each, str)])
+        for file in (each for each in self._sources if isinstance(each, PluginFile)):
+            self._load_file(file)
         self.objectives: dict[str, Objective] = self._collect("retrofront_objectives", Objective)
         self.types: dict[str, ComponentType] = self._collect("retrofront_component_types", ComponentType)
         self.simulations: dict[str, Simulation] = self._collect("retrofront_simulations", Simulation)
@@ -55,95 +56,65 @@ class Registry:
         self.keys = self._collect_keys()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (self.files,)
+        return _restored, (self._sources,)
+
+    @classmethod
+    def built_in(cls) -> "Registry":
+        return cls(LEAVE_OUT + name for name, point in _installed().items() if not _is_own(point))
 
     @functools.cached_property
     def digest(self) -> str:
-        """A hash of the versions and the code of retrofront and of every plugin."""
+        """A hash of the versions and the code of retrofront and of every plugin. It is the same on every system."""
         hasher = hashlib.sha256(repr(sorted(self.versions.values())).encode())
-        packages = {
-            module.__name__.split(".")[0]
-            for module in self._manager.get_plugins()
-            if isinstance(module, types.ModuleType)
-        }
-        for package in (sys.modules[name] for name in sorted(packages) if not name.startswith("retrofront_plugin_")):
-            folders = [Path(folder) for folder in getattr(package, "__path__", ())]
-            for path in sorted(p for folder in folders for p in folder.rglob("*.py")) or [Path(package.__file__ or "")]:
+        for package in (sys.modules[name] for name in sorted(self._packages) if name in sys.modules):
+            paths = [path for folder in getattr(package, "__path__", ()) for path in Path(folder).rglob("*.py")]
+            for path in sorted(paths, key=Path.as_posix) or [Path(getattr(package, "__file__", None) or "")]:
                 with contextlib.suppress(OSError):
-                    hasher.update(path.read_bytes())
+                    hasher.update(path.read_bytes().replace(b"\r\n", b"\n"))
         return hasher.hexdigest()
 
     def owner(self, offered: object) -> str:
         """The name of the plugin that offered this objective, type, simulation or solver."""
-        return self._owners.get(id(offered), hookspecs.PROJECT)
+        return self._owners.get(id(offered), PROJECT)
 
     def is_built_in(self, offered: object) -> bool:
-        return self.versions.get(self.owner(offered), "").startswith(f"{hookspecs.PROJECT} ")
-
-    def hooks_of(self, plugin: str) -> list[str]:
-        return [caller.name for caller in self._manager.get_hookcallers(self._manager.get_plugin(plugin)) or ()]
-
-    def callers(self, hook: str) -> list[tuple[str, Callable[..., Any]]]:
-        """Each plugin's name and its implementation of a hook, which takes keyword arguments."""
-        return [
-            (impl.plugin_name, lambda impl=impl, **given: impl.function(*(given[a] for a in impl.argnames)))
-            for impl in getattr(self._manager.hook, hook).get_hookimpls()
-        ]
-
-    def gather(self, hook: str, kind: type, **arguments: Any) -> list[tuple[str, Any]]:
-        """Everything that the plugins return from a hook, each with its plugin's name."""
-        found = []
-        for plugin, call in self.callers(hook):
-            with blame(plugin, hook):
-                answer = call(**arguments)
-                items = [answer] if isinstance(answer, kind) else list(answer or ())
-            for item in items:
-                if not isinstance(item, kind):
-                    raise PluginError(
-                        f"Plugin '{plugin}': {hook} returned a {type(item).__name__}. Return a list of {kind.__name__}."
-                    )
-                found.append((plugin, item))
-        return found
+        return self.versions.get(self.owner(offered), "").startswith(f"{PROJECT} ")
 
     def solver(self, name: str) -> Solver:
         if name not in self.solvers:
             raise RetrofrontError(f"Unknown solver '{name}'.{suggestion(name, self.solvers)}")
         return self.solvers[name]
 
-    def _discover(self) -> None:
-        points = importlib.metadata.entry_points(group=hookspecs.PROJECT)
-        for point in sorted(points, key=lambda p: (not p.module.startswith(hookspecs.PROJECT), p.name)):
-            with blame(point.name, f"importing {point.value}"):
-                self._manager.register(point.load(), point.name)
-            self.versions[point.name] = f"{point.dist.name} {point.dist.version}" if point.dist else ""
-        for file in self.files:
-            digest = hashlib.sha256(file.source.encode()).hexdigest()[:16]
-            module = types.ModuleType(f"retrofront_plugin_{digest}")
-            module.__file__ = file.path
-            sys.modules[module.__name__] = module  # dataclasses look their module up there
-            with blame(file.path, "importing it"):
-                exec(compile(file.source, file.path, "exec"), module.__dict__)
-                self._manager.register(module, file.path)
-            if not self._manager.get_hookcallers(module):
-                raise PluginError(
-                    f"Plugin '{file.path}' implements no hook. Mark its functions with @retrofront.hookimpl."
-                )
-            self.versions[file.path] = f"file {digest}"
-        known = [name for name in vars(hookspecs) if name.startswith("retrofront_")]
-        for name, caller in vars(self._manager.hook).items():
-            for impl in caller.get_hookimpls() if name not in known else ():
-                if not impl.optionalhook:
-                    raise PluginError(
-                        f"Plugin '{impl.plugin_name}': there is no hook '{name}'.{suggestion(name, known)}"
-                    )
+    def _load_installed(self, left_out: list[str]) -> None:
+        points = _installed()
+        for name in (name for name in left_out if name not in points):
+            raise PluginError(f"There is no installed plugin '{name}' to leave out.{suggestion(name, points)}")
+        for name, point in ((name, point) for name, point in points.items() if name not in left_out):
+            with blame(name, f"importing {point.value}"):
+                self.hooks.register(plugin := point.load(), name)
+            self.versions[name] = f"{point.dist.name} {point.dist.version}" if point.dist else ""
+            modules = (point.module, getattr(plugin, "__module__", None) or point.module)
+            self._packages.update(module.split(".")[0] for module in modules)
+
+    def _load_file(self, file: PluginFile) -> None:
+        digest = hashlib.sha256(file.source.encode()).hexdigest()[:16]
+        module = types.ModuleType(f"retrofront_plugin_{digest}")
+        module.__file__ = file.path
+        sys.modules[module.__name__] = module  # dataclasses look their module up there
+        with blame(file.path, "importing it"):
+            exec(compile(file.source, file.path, "exec"), module.__dict__)
+            self.hooks.register(module, file.path)
+        if not self.hooks.hooks_of(file.path):
+            raise PluginError(f"Plugin '{file.path}' implements no hook. Mark its functions with @retrofront.hookimpl.")
+        self.versions[file.path] = f"file {digest}"
 
     def _collect(self, hook: str, kind: type) -> dict[str, Any]:
         found: dict[str, Any] = {}
-        for plugin, item in sorted(self.gather(hook, kind), key=lambda x: getattr(x[1], "replaces", False)):
+        for plugin, item in sorted(self.hooks.gather(hook, kind), key=lambda x: getattr(x[1], "replaces", False)):
             if item.name in found and not getattr(item, "replaces", False):
                 raise PluginError(
                     f"Plugin '{plugin}': the {kind.__name__} '{item.name}' is already defined by plugin "
-                    f"'{self.owner(found[item.name])}'. Give it another name."
+                    f"'{self.owner(found[item.name])}'. Give it another name, or {way_out(plugin)}."
                 )
             found[item.name] = item
             self._owners[id(item)] = plugin
@@ -161,9 +132,9 @@ class Registry:
 
     def _collect_keys(self) -> dict[str, dict[str, Key]]:
         sections: dict[str, dict[str, Key]] = {section: {} for section in get_args(Section)}
-        for plugin, call in self.callers("retrofront_keys"):
+        for plugin, answer in self.hooks.answers("retrofront_keys"):
             with blame(plugin, "retrofront_keys"):
-                for section, keys in (call() or {}).items():
+                for section, keys in (answer or {}).items():
                     if section not in sections:
                         raise ValueError(f"no section '{section}'.{suggestion(section, sections)}")
                     for key in keys:
@@ -174,32 +145,33 @@ class Registry:
         return sections
 
 
+def _is_own(point: importlib.metadata.EntryPoint) -> bool:
+    return point.dist is not None and point.dist.name == PROJECT
+
+
+def _installed() -> dict[str, importlib.metadata.EntryPoint]:
+    """By name, with the built-in ones first. A name that is taken gets its package's before it: acme.solar."""
+    points: dict[str, importlib.metadata.EntryPoint] = {}
+    found = importlib.metadata.entry_points(group=PROJECT)
+    for point in sorted(found, key=lambda each: (not _is_own(each), each.name, each.value)):
+        if all(point.value != other.value for other in points.values()):
+            package = point.dist.name if point.dist else point.module
+            points[f"{package}.{point.name}" if point.name in points else point.name] = point
+    return points
+
+
 @functools.lru_cache(maxsize=4)
-def _restored(files: tuple[PluginFile, ...]) -> Registry:
-    return Registry(files)
+def _restored(sources: tuple[PluginFile | str, ...]) -> Registry:
+    """A worker need not have a plugin that was left out."""
+    installed = {LEAVE_OUT + name for name in _installed()}
+    return Registry(each for each in sources if isinstance(each, PluginFile) or each in installed)
 
 
-@contextlib.contextmanager
-def blame(plugin: str, doing: str) -> Iterator[None]:
-    """Turn any failure of a plugin's code into an error that names it."""
-    try:
-        yield
-    except (DataError, PluginError, MemoryError):
-        raise
-    except (Exception, SystemExit) as error:
-        own = str(Path(__file__).parents[1]) + os.sep
-        frames = [f for f in traceback.extract_tb(error.__traceback__) if not f.filename.startswith(own)]
-        frames = [f for f in frames if not f.filename.startswith("<") and "contextlib" not in f.filename]
-        where = f" ({Path(frames[0].filename).name}, line {frames[0].lineno})" if frames else ""
-        raise PluginError(
-            f"Plugin '{plugin}' failed in {doing}{where}: {type(error).__name__}: {str(error).rstrip('.')}. "
-            "Correct the plugin, or run without it."
-        ) from error
-
-
-def _read(file: PluginSource) -> PluginFile:
+def _read(file: PluginSource) -> PluginFile | str:
     if isinstance(file, PluginFile):
         return file
+    if str(file).startswith(LEAVE_OUT):
+        return str(file)
     try:
         return PluginFile(str(file), importlib.util.decode_source(Path(file).read_bytes()))
     except (OSError, SyntaxError, UnicodeError) as error:

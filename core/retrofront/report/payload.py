@@ -59,6 +59,7 @@ def payload(result: Record) -> dict[str, Any]:
                 "gap": plan.gap,
                 "roadmap": [[stage["year"], stage["values"]] for stage in plan.roadmap],
                 "scenarios": [rounded(values) for values in plan.scenarios.values()],
+                "breaks": [plan.breaks.get(name, []) for name in plan.scenarios],
             }
             for plan, own in zip(result.plans, zip(*states, strict=True), strict=True)
         ],

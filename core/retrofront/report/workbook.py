@@ -41,8 +41,12 @@ def _sheets(result: Record) -> Iterator[Sheet]:
         ]
         yield Sheet("Roadmap", ["plan", "year", *(f"{f['name']} ({f['unit']})" for f in figures), "work"], rows)
     if result.scenarios:
-        rows = [[number, name, *map(own.get, names)] for number, plan in plans for name, own in plan.scenarios.items()]
-        yield Sheet("Scenarios", ["plan", "scenario", *titles], rows)
+        rows = [
+            [number, name, *map(own.get, names), "; ".join(plan.breaks.get(name, []))]
+            for number, plan in plans
+            for name, own in plan.scenarios.items()
+        ]
+        yield Sheet("Scenarios", ["plan", "scenario", *titles, "breaks"], rows)
     about: list[list[Cell]] = [
         ["study", result.study["name"]],
         ["claim", result.proof.statement],

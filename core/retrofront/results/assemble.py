@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from retrofront.arrays import Floats, Ints
-from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.appraisal import Appraisal, examine
 from retrofront.evaluation.decisions import baseline_of, describe
 from retrofront.evidence import relative_gaps
 from retrofront.expressions.formulas import Formula, tidy
@@ -42,6 +42,7 @@ def assemble(
     front = nondominated(scores)
     order = front[lexical_order(scores[front])] + 1
     described = describe(study, plans[order])
+    breaks = _breaks_in_scenarios(formulas, question, plans[order])
     sign = question.objectives[0].sign
     listed = [
         Plan(
@@ -55,8 +56,9 @@ def assemble(
             roadmap=sheet.roadmap(at, options, years),
             scenarios=sheet.scenarios(at),
             details=sheet.charts(at),
+            breaks=broken,
         )
-        for at, (options, years) in zip(order.tolist(), described, strict=True)
+        for at, (options, years), broken in zip(order.tolist(), described, breaks, strict=True)
     ]
     members = {
         member.id: {
@@ -79,7 +81,13 @@ def assemble(
         scenarios=sheet.scenarios(0),
         proof=proof,
         run=run,
-        warnings=[*study.warnings, *_unused_needs(study, asked), *formulas.omissions(headline), *warnings],
+        warnings=[
+            *study.warnings,
+            *_unused_needs(study, asked),
+            *formulas.omissions(headline),
+            *_about_breaks(breaks),
+            *warnings,
+        ],
     )
 
 
@@ -155,6 +163,26 @@ def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float |
         return None, None
     bound = min(bound, value)
     return float(sign * bound + 0.0), float(relative_gaps(np.array([value]), np.array([bound]))[0])
+
+
+def _breaks_in_scenarios(formulas: Formulas, question: Question, plans: Ints) -> list[dict[str, list[str]]]:
+    """For each plan: by scenario, the limits and budgets that it breaks there."""
+    breaks: list[dict[str, list[str]]] = [{} for _ in plans]
+    for name in formulas.study.scenarios if question.limits and len(plans) else ():
+        inventory = formulas.inventory.in_scenario(name)
+        found = examine(inventory, Question.of_scenario(Formulas(inventory)), plans)[1]
+        for own, broken in zip(breaks, found, strict=True):
+            own.update({name: broken} if broken else {})
+    return breaks
+
+
+def _about_breaks(breaks: list[dict[str, list[str]]]) -> list[str]:
+    warnings = []
+    for name in dict.fromkeys(name for own in breaks for name in own):
+        numbers = [number for number, own in enumerate(breaks, 1) if name in own]
+        example = f"Plan {numbers[0]} breaks {breaks[numbers[0] - 1][name][0]}."
+        warnings.append(f"In the scenario '{name}', {len(numbers)} of the plans break a limit or budget. {example}")
+    return warnings
 
 
 def _unused_needs(study: Study, names: Sequence[str]) -> list[str]:

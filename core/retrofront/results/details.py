@@ -10,8 +10,8 @@ from retrofront.errors import DataError
 from retrofront.expressions.algebra import linear
 from retrofront.expressions.formulas import Formula
 from retrofront.expressions.tracing import Formulas
+from retrofront.plugins.calling import blame
 from retrofront.plugins.details import Detail
-from retrofront.plugins.registry import blame
 
 
 @frozen(eq=False)
@@ -25,7 +25,7 @@ class Shown:
 def details_of(formulas: Formulas) -> Iterator[Shown]:
     """Those that the study has the data for."""
     study = formulas.study
-    for plugin, detail in study.registry.gather("retrofront_details", Detail):
+    for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
         if detail.kind in ("bars", "line") or (detail.kind == "stage" and study.stages):
             with contextlib.suppress(DataError), blame(plugin, f"the detail '{detail.name}'"):
                 labels, figures = _figures(formulas, detail)

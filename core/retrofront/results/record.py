@@ -33,6 +33,7 @@ class Plan:
     to it as a share. With several buildings, `buildings` holds each one's own values.
     With stages, `years` gives the year of each change, and `roadmap` each stage's year, work and values.
     `scenarios` holds its values in each scenario, and `details` the figures of the result's charts.
+    `breaks` lists, for a scenario in which it misses any, the limits and budgets that it misses.
     """
 
     values: Values
@@ -46,6 +47,7 @@ class Plan:
     roadmap: list[dict[str, Any]] = field(factory=list, repr=False)
     scenarios: dict[str, Values] = field(factory=dict, repr=False)
     details: dict[str, list[float]] = field(factory=dict, repr=False)
+    breaks: dict[str, list[str]] = field(factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> float | None:
         return self.values[name] if name in self.values else self.figures[name]

@@ -40,6 +40,7 @@ _PLAN = {
     "roadmap?": [{"year": int, "work": Each(Each(str)), "values": Each(_NUMBER)}],
     "scenarios?": Each(Each(_VALUE)),
     "details?": Each([_NUMBER]),
+    "breaks?": Each([str]),
 }
 _PROOF = {
     "claim": frozenset({"complete", "optimal", "within_gap", "unproven"}),

@@ -93,6 +93,8 @@ class HighsSession:
             try:
                 self._highs.run()
             finally:
+                # HiGHS keeps a scheduler for each thread. Left to the thread's end, it can deadlock on Windows.
+                self._library.Highs.resetGlobalScheduler(False)
                 done.set()
 
         threading.Thread(target=work, daemon=True).start()

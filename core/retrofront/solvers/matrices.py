@@ -12,14 +12,28 @@ from retrofront.errors import ModelError
 
 LARGEST_INTEGER = 1e13
 INFINITE = 1e20  # as in most solvers, a bound this large is no bound
+ONE = -2  # the column that `with_one_and_count` fixes at 1
+# These are read, or say nothing about which solutions there are.
+_KNOWN_KINDS = frozenset(
+    ("Block", "Var", "Constraint", "Objective", "Expression", "Param", "Set", "RangeSet", "SetOf", "ContinuousSet")
+) | frozenset(("BooleanVar", "Port", "Suffix", "BuildAction", "BuildCheck", "ExternalFunction"))
 
 
 @frozen(eq=False)
 class Row:
+    """`name` is for messages. `noise` is how far rounding may have moved the bounds."""
+
     columns: Ints
     values: Floats
     lower: float
     upper: float
+    name: str = "A constraint"
+    noise: float = 0.0
+
+    @staticmethod
+    def noise_of(constant: float) -> float:
+        """What moving a constant into the bounds can lose."""
+        return 1e-15 * abs(constant)
 
 
 @frozen(eq=False)
@@ -57,7 +71,8 @@ def compile_model(model: Any, expressions: Sequence[tuple[str, Any]]) -> Matrice
         name = f"The constraint '{constraint.parent_component().name}'"
         used, values, constant = line(name, constraint.body)
         lower, upper = _bounds(name, constraint)
-        rows.append(Row(used, values, lower - constant, upper - constant))
+        kept = values != 0
+        rows.append(Row(used[kept], values[kept], lower - constant, upper - constant, name, Row.noise_of(constant)))
     lines = [line(name, expression) for name, expression in expressions]
     dense = np.zeros((len(lines), len(variables) + 1))
     for target, (used, values, constant) in zip(dense, lines, strict=True):
@@ -92,18 +107,17 @@ def _refuse_huge_integers(matrices: Matrices) -> None:
 
 
 def _refuse_other_components(model: Any) -> None:
-    import pyomo.environ as pyo
-
     if not model.is_constructed():
         raise ModelError("The model is abstract. Call create_instance() first.")
     for block in model.block_data_objects(active=True):
         for component in block.component_objects(active=True, descend_into=False):
             kind = component.ctype.__name__
-            if component.ctype in (pyo.SOSConstraint, pyo.LogicalConstraint) or kind in (
-                "Disjunction",
-                "Complementarity",
-            ):
-                raise ModelError(f"'{component.name}' is a {kind}. Transform it into linear constraints first.")
+            if kind not in _KNOWN_KINDS and any(getattr(each, "active", True) for each in _members(component)):
+                raise ModelError(f"'{component.name}' ({kind}) is no linear constraint. Transform it first.")
+
+
+def _members(component: Any) -> list[Any]:
+    return list(component.values()) if hasattr(component, "values") else [component]
 
 
 def _linear(name: str, expression: Any) -> tuple[Sequence[Any], Floats, float]:
@@ -133,15 +147,18 @@ def _bounds(name: str, component: Any) -> tuple[float, float]:
     return lower, upper
 
 
-def with_count(matrices: Matrices) -> Matrices:
-    """One more integer column: the sum of the binaries. Branching on it saves a third of the time on knapsacks."""
+def with_one_and_count(matrices: Matrices) -> Matrices:
+    """Two more integer columns: one fixed at 1, and the sum of the binaries.
+
+    Branching on the sum saves a third of the time on knapsacks.
+    """
     binaries = np.flatnonzero(matrices.integer & (matrices.lower == 0) & (matrices.upper == 1))
     size = len(matrices.integer)
     return Matrices(
         matrices.variables,
-        np.append(matrices.lower, 0),
-        np.append(matrices.upper, len(binaries)),
-        np.append(matrices.integer, True),
-        [*matrices.rows, Row(np.append(binaries, size), np.append(np.ones(len(binaries)), -1.0), 0.0, 0.0)],
-        np.insert(matrices.expressions, size, 0.0, axis=1),
+        np.append(matrices.lower, [1, 0]),
+        np.append(matrices.upper, [1, len(binaries)]),
+        np.append(matrices.integer, [True, True]),
+        [*matrices.rows, Row(np.append(binaries, size + 1), np.append(np.ones(len(binaries)), -1.0), 0.0, 0.0)],
+        np.insert(matrices.expressions, [size, size], 0.0, axis=1),
     )

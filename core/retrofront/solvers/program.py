@@ -211,11 +211,14 @@ class Program:
     def _load(self, index: int, row: Row) -> None:
         if not np.isfinite(row.values).all():
             raise ModelError("A constraint has a coefficient that is NaN or infinite.")
-        self._scales[index] = scale = _scale(row.values)
+        # Beside a switch's large coefficient, the solver's tolerance would hide a row's continuous variables.
+        continuous = row.values[~self.integer[row.columns]] if self._exact else row.values[:0]
+        self._scales[index] = scale = _scale(continuous if continuous.any() else row.values)
         self._rows[index], self._checked = row, None
         seen = np.abs(row.values * scale) > _NEGLIGIBLE
         self._session.set_row(index, row.columns[seen], row.values[seen] * scale)
-        self.set_bounds(index, row.lower, row.upper)
+        noise = row.noise if self._exact and not continuous.any() else 0.0
+        self.set_bounds(index, row.lower - noise, row.upper + noise)
         if row.lower == row.upper and self.integer[row.columns].all() and not _divisible(row):
             self._impossible.add(index)
 

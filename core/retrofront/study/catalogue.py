@@ -4,12 +4,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from retrofront.errors import DataError, suggestion
+from retrofront.plugins.calling import blame
 from retrofront.plugins.components import ComponentType
 from retrofront.plugins.keys import Key
 from retrofront.plugins.records import KEEP, Option, Space
-from retrofront.plugins.registry import Registry, blame
+from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where, matching, named, peek, shown
+from retrofront.study.prices import lacking_measure, with_per
 
 
 def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) -> None:
@@ -22,6 +24,29 @@ def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) ->
     taken.add(name)
 
 
+def option_keys(registry: Registry, kind: str) -> list[Key]:
+    return [*keys.OPTION, *registry.keys["option"].values(), *registry.types[kind].option_keys]
+
+
+def space_keys(registry: Registry, kind: str) -> list[Key]:
+    return [*keys.SPACE, *registry.keys["space"].values(), *registry.types[kind].space_keys]
+
+
+def check_record(fields: Fields, registry: Registry, record: Option | Space, where: Where) -> None:
+    """Ask the plugins, and the record's own type, whether its keys go together."""
+    kind = registry.types[record.type]
+    try:
+        registry.hooks.answers("retrofront_check_record", record=record)
+    except DataError as error:
+        fields.fail(where, str(error))
+    try:
+        with blame(registry.owner(kind), f"the check of type '{kind.name}'"):
+            if kind.check is not None:
+                kind.check(record)
+    except DataError as error:
+        fields.fail(where, str(error))
+
+
 class Catalogue:
     """The options of a study, and the reader of the spaces that take them."""
 
@@ -29,18 +54,23 @@ class Catalogue:
         self._fields, self._registry = fields, registry
         self._by_type: dict[str, dict[str, Option]] = {name: {} for name in registry.types}
         self._allowed: dict[tuple[str, tuple[str, ...] | None], tuple[Option, ...]] = {}
+        self._per_from: dict[str, Where] = {}  # the place that says what each option's prices count for
         self.options: list[Option] = []
         taken: set[str] = set()
         for row, here in fields.rows(raw, where, keys.MOST_OPTIONS):
             if (kind := self._type(row, here)) is None:
                 continue
             before = len(fields.mistakes)
-            values = fields.read(row, self._keys("option", keys.OPTION, kind.option_keys), here)
+            declared = option_keys(registry, kind.name)
+            row, origin = with_per(fields, row, kind, declared, here)
+            values = fields.read(row, declared, here)
             check_id(fields, values["id"], taken, here)
             if named(values["id"] or "", [KEEP]):
                 fields.fail(here.at("id"), f"'{KEEP}' means no change, so no option can be called that.")
             option = Option(values["id"] or "", values | {"type": kind.name}, kind.name)
-            self._check(kind, option, here, len(fields.mistakes) == before)
+            if len(fields.mistakes) == before:
+                check_record(fields, registry, option, here)
+            self._per_from[option.id] = origin
             self.options.append(option)
             self._by_type[kind.name][option.id] = option
 
@@ -53,7 +83,9 @@ class Catalogue:
             if (kind := self._type(row, here)) is None:
                 continue
             before = len(fields.mistakes)
-            values = fields.read(row, self._keys("space", keys.SPACE, kind.space_keys), here)
+            declared = space_keys(self._registry, kind.name)
+            row, origin = with_per(fields, row, kind, declared, here)
+            values = fields.read(row, declared, here)
             check_id(fields, values["id"], taken, here)
             options = self._options(kind.name, values["allow"], here.at("allow"))
             if values["must_replace"] and not options and len(fields.mistakes) == before:
@@ -61,11 +93,17 @@ class Catalogue:
             if kind.single and any(other.type == kind.name for other in spaces):
                 fields.fail(here, f"a building can have only one space of type '{kind.name}'.")
             spaces.append(Space(values["id"] or "", values | {"type": kind.name}, kind.name, options))
-            self._check(kind, spaces[-1], here, len(fields.mistakes) == before)
+            if len(fields.mistakes) == before:
+                check_record(fields, self._registry, spaces[-1], here)
+                self._check_measures(spaces[-1], origin)
         return tuple(spaces)
 
-    def _keys(self, section: str, core: tuple[Key, ...], own: tuple[Key, ...]) -> list[Key]:
-        return [*core, *self._registry.keys[section].values(), *own]
+    def _check_measures(self, space: Space, origin: Where) -> None:
+        """Prices per m² need an area, and those per piece a count."""
+        priced = [(option, self._per_from[option.id]) for option in space.options if option["per"]]
+        for record, place in ((space, origin), *priced):
+            if (key := lacking_measure(record, space)) is not None:
+                self._fields.fail(place, f"is per {record['per']}, so the space '{space.id}' needs `{key}`.")
 
     def _type(self, row: Mapping[str, Any], where: Where) -> ComponentType | None:
         types, raw = self._registry.types, peek(row, "type")
@@ -74,22 +112,6 @@ class Catalogue:
             return None
         name = self._fields.value(raw, Key("type", kind="text", choices=tuple(types)), where.at("type"))
         return types.get(name)
-
-    def _check(self, kind: ComponentType, record: Option | Space, where: Where, readable: bool) -> None:
-        if not readable:
-            return
-        try:
-            for plugin, call in self._registry.callers("retrofront_check_record"):
-                with blame(plugin, "retrofront_check_record"):
-                    call(record=record)
-        except DataError as error:
-            self._fields.fail(where, str(error))
-        try:
-            with blame(self._registry.owner(kind), f"the check of type '{kind.name}'"):
-                if kind.check is not None:
-                    kind.check(record)
-        except DataError as error:
-            self._fields.fail(where, str(error))
 
     def _options(self, kind: str, allow: tuple[str, ...] | None, where: Where) -> tuple[Option, ...]:
         if (kind, allow) in self._allowed:

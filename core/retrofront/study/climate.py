@@ -4,18 +4,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from attrs import evolve
+
 from retrofront.errors import DataError, StudyError
 from retrofront.files.weather.files import read_weather
 from retrofront.files.weather.monthly import monthly_weather
+from retrofront.files.weather.place import FACTS
 from retrofront.files.weather.year import Weather
 from retrofront.plugins.keys import Key
-from retrofront.study.fields import Fields, Where, peek, shown
+from retrofront.study.fields import Fields, Where, canonical, peek, shown
 
 SITE_KEYS = (
     Key("latitude", "°", "north is positive", required=True, low=-90, high=90),
     Key("longitude", "°", "east is positive", required=True, low=-180, high=180),
     Key("utc_offset", "h", "of local standard time", required=True, low=-12, high=14),
 )
+_FILE_KEYS = (Key("file", kind="text"), *(evolve(key, required=False) for key in SITE_KEYS))
 CLIMATE_KEYS = (
     *SITE_KEYS,
     Key("temperature", "°C", "monthly means", kind="numbers", lengths=(12,), required=True, low=-60, high=45),
@@ -51,13 +55,14 @@ class Climates:
     def _load(self, raw: Any, where: Where) -> Weather | None:
         fields = self._fields
         try:
-            site = None
+            raw, site = _with_typed_site(raw), None
             if isinstance(raw, Mapping) and peek(raw, "file") is not None:
                 before = len(fields.mistakes)
-                site = fields.read(raw, (*SITE_KEYS, Key("file", kind="text")), where)
+                site = fields.read(raw, _FILE_KEYS, where)
                 if len(fields.mistakes) > before:
                     return None
                 raw = site.pop("file")
+                site = {name: value for name, value in site.items() if value is not None}
             if isinstance(raw, Path | str):
                 path = raw if isinstance(raw, Path) else self._folder / raw.strip().replace("\\", "/")
                 if not path.exists():
@@ -74,3 +79,12 @@ class Climates:
         except (DataError, OSError, ValueError) as error:
             fields.fail(where, str(error))
         return None
+
+
+def _with_typed_site(raw: Any) -> Any:
+    """A coordinate or an offset may be text, such as "33°24' S" or "+05:30"."""
+    if not isinstance(raw, Mapping):
+        return raw
+    readers = {key.name: FACTS[key.name][1] for key in SITE_KEYS}
+    texts = {key: value for key, value in raw.items() if canonical(key) in readers and isinstance(value, str)}
+    return {**raw, **{key: readers[canonical(key)](text) for key, text in texts.items()}}

@@ -13,8 +13,9 @@ from typing import Any
 
 from attrs import evolve, frozen
 
-from retrofront.errors import Mistake, StudyError, suggestion
+from retrofront.errors import Mistake, StudyError, likely_meant, suggestion
 from retrofront.files.numbers import Unreadable
+from retrofront.files.units import basis_named
 from retrofront.plugins.keys import Key
 from retrofront.study.cells import Cell, table_rows
 
@@ -79,8 +80,16 @@ class Fields:
     def __init__(self, folder: Path = Path()) -> None:
         self.folder, self.currency = folder, ""
         self._tables: dict[tuple[str, str], list[tuple[Mapping[str, Any], Where]]] = {}
+        self._mistaken: dict[tuple[str, ...], bool] = {}  # by a column's title and the valid keys
         self.mistakes: list[Mistake] = []
+        self.warnings: dict[str, None] = {}  # in order, each once
         self.carriers: list[str] = []
+        self.all_keys: set[str] = set()  # of any kind of row
+
+    def warn(self, where: Where, cause: str) -> None:
+        """A warning goes into reports, so it has the file's name without its folder."""
+        file, comma, sheet = where.file.partition(", sheet ")
+        self.warnings[str(Mistake(Path(file).name + comma + sheet, where.place, cause))] = None
 
     def fail(self, where: Where, cause: str) -> None:
         self.mistakes.append(Mistake(where.file, where.place, cause))
@@ -108,9 +117,12 @@ class Fields:
         key = (reference, where.place.rpartition(".")[2])
         if key not in self._tables:
             try:
-                self._tables[key] = [(row, Where(file, f"row {n}")) for row, file, n in table_rows(self.folder, *key)]
+                table = table_rows(self.folder, *key)
             except StudyError as error:  # what follows from a table that is missing would only confuse
                 raise StudyError([*self.mistakes, *error.mistakes]) from error
+            self._tables[key] = [(row, Where(table.source, f"row {number}")) for number, row in table.rows]
+            for remark in table.remarks:
+                self.warn(Where(table.source), remark)
         return self._tables[key]
 
     def _listed(self, raw: Any, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
@@ -132,11 +144,7 @@ class Fields:
         for spelt, value in self.table(raw, where).items():
             name = named(spelt, values)
             if name is None and isinstance(value, Cell):
-                column = Where(value.source, f"column '{spelt[:60]}'")
-                hint = suggestion(spelt, values)
-                self.fail(
-                    column, f"is not a key of this kind of row.{hint} A column whose header starts with # is left out."
-                )
+                self._further_column(spelt, value, values)
             elif name is None:
                 self.fail(where.at(spelt[:60]), f"unknown key.{suggestion(spelt, values)}")
             elif name in given:
@@ -149,6 +157,18 @@ class Fields:
                 about = ", ".join(piece for piece in (key.meaning, key.unit) if piece)
                 self.fail(where.at(key.name), f"is missing{f' ({about})' if about else ''}.")
         return values
+
+    def _further_column(self, title: str, cell: Cell, valid: Iterable[str]) -> None:
+        """A column such as a supplier's is left out, unless it may be meant to count."""
+        column, to_leave_out = Where(cell.source, f"column '{title[:60]}'"), "A header that starts with # is left out."
+        if (title, *valid) not in self._mistaken:
+            self._mistaken[title, *valid] = canonical(title) in self.all_keys or bool(likely_meant(title, valid))
+        if self._mistaken[title, *valid]:
+            self.fail(column, f"is not a key of this kind of row.{suggestion(title, valid)} {to_leave_out}")
+        elif "per" in valid and basis_named(cell) and cell.casefold() != "no":
+            self.fail(column, f"seems to say what prices count for. If so, call it `per`. {to_leave_out}")
+        else:
+            self.warn(column, "is not a key, so it was left out. Start its header with # to say that this is meant.")
 
     def value(self, raw: Any, key: Key, where: Where) -> Any:
         try:
@@ -184,6 +204,21 @@ class Fields:
             case _:
                 pairs = [_list(pair, (2,)) for pair in _list(raw)]
                 return tuple((_number(x, Key(key.name)), _number(y, key)) for x, y in pairs)
+
+
+def place_of(raw: Any, where: Where) -> Where:
+    """That of its cell, if the value has one."""
+    return Where(raw.source, f"cell {raw.name}") if isinstance(raw, Cell) else where
+
+
+def overridden(names: Iterable[str], declared: Iterable[Key]) -> set[str]:
+    """The inherited keys that go when these are given: themselves, and those that say the same in another way."""
+    given = {canonical(name) for name in names}
+    gone = set(given)
+    for key in (key for key in declared if key.instead_of):
+        others = {canonical(name) for name in key.instead_of}
+        gone |= others if canonical(key.name) in given else {canonical(key.name)} if others <= given else set()
+    return gone
 
 
 def peek(raw: Mapping[str, Any], name: str) -> Any:

@@ -25,7 +25,20 @@ ECONOMICS = (
     Key("years", "years", "the calculation period", kind="whole", required=True, low=1, high=MOST_YEARS),
     Key("discount_rate", "share", "real, a year", required=True, low=-0.1, high=0.5),
 )
-OPTION = (ID, TYPE, Key("lifetime", "years", "until it is bought again", kind="whole", required=True, low=1, high=500))
+PER = Key(
+    "per",
+    "",
+    "what its money and carbon count for; m2 by default, where the space has an area",
+    kind="text",
+    choices=("m2", "piece", "space"),
+)
+OPTION = (
+    ID,
+    TYPE,
+    Key("lifetime", "years", "until it is bought again", kind="whole", required=True, low=1, high=500),
+    PER,
+    Key("keeps_part", "", "it is added to the part, whose `delta_u`, maintenance and renewals go on", kind="flag"),
+)
 SPACE = (
     ID,
     TYPE,
@@ -33,6 +46,8 @@ SPACE = (
     Key("must_replace", "", "keeping is not a choice", kind="flag", default=False),
     Key("remaining_life", "years", "until the kept part is renewed like for like", kind="whole", low=0, high=500),
     Key("lifetime", "years", "between renewals of the kept part", kind="whole", low=1, high=500),
+    PER,
+    Key("count", "", "of pieces, for prices per piece", above=0, high=1e6),
 )
 BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6))
 PLANT = (ID, Key("serves", "", "patterns of the buildings' ids", kind="texts", required=True))

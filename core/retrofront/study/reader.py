@@ -12,9 +12,9 @@ from retrofront.errors import mistake
 from retrofront.files.text import read_text
 from retrofront.plugins.registry import Registry
 from retrofront.study import goals, keys
-from retrofront.study.catalogue import Catalogue
+from retrofront.study.catalogue import Catalogue, option_keys, space_keys
 from retrofront.study.climate import Climates
-from retrofront.study.fields import Fields, Where
+from retrofront.study.fields import Fields, Where, canonical
 from retrofront.study.model import Limit, Settings, Study
 from retrofront.study.rules import read_rules, timing_warnings
 from retrofront.study.stock import Stock
@@ -44,10 +44,12 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         name: fields.read(raw, registry.keys["carrier"].values(), where.at("carriers").at(name))
         for name, raw in fields.table(top["carriers"], where.at("carriers")).items()
     }
-    fields.carriers = list(carriers)
+    fields.carriers, fields.all_keys = list(carriers), _all_keys(registry)
     catalogue = Catalogue(fields, registry, top["options"], where.at("options"))
     climates = Climates(fields, path.parent)
     stock = Stock(fields, registry, catalogue, climates, top | {"weather": weather or top["weather"]}, where)
+    if weather and stock.default_weather is None and not fields.mistakes:
+        fields.warn(where.at("weather"), f"'{weather.name}' has no effect, as every building has its own.")
     valid = goals.objective_names(registry, bool(top["scenarios"]))
     objectives: tuple[str, ...] = ()
     if top["objectives"] is not None:
@@ -80,12 +82,33 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
     scenarios = read_scenarios(fields, top["scenarios"], study, climates, stock.default_weather, where.at("scenarios"))
     fields.finish()
     for place, each in ((where, study), *((where.at("scenarios").at(name), each) for name, each in scenarios.items())):
-        for _, (key, cause) in registry.gather("retrofront_check_study", tuple, study=each):
+        for _, (key, cause) in registry.hooks.gather("retrofront_check_study", tuple, study=each):
             fields.fail(place.at(key), cause)
         fields.finish()
-    return evolve(
-        study, scenarios=scenarios, warnings=(*climates.warnings, *timing_warnings(study.rules, study.work_years))
-    )
+    doubts = _doubts(study, scenarios)
+    warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
+    return evolve(study, scenarios=scenarios, warnings=warnings)
+
+
+def _all_keys(registry: Registry) -> set[str]:
+    declared = [*keys.BUILDING, *registry.keys["building"].values()]
+    declared += [key for kind in registry.types for key in (*option_keys(registry, kind), *space_keys(registry, kind))]
+    return {canonical(key.name) for key in declared}
+
+
+def _doubts(study: Study, scenarios: Mapping[str, Study]) -> list[str]:
+    """The plugins' warnings, and those that only a scenario gets. Of one cause, a few places stand for all."""
+    places: dict[str, dict[str, None]] = {}
+    seen: set[str] = set()
+    for name, each in (("", study), *scenarios.items()):
+        found = [warning for _, warning in study.registry.hooks.gather("retrofront_warnings", tuple, study=each)]
+        for place, cause in (warning for warning in found if warning[0] not in seen):
+            places.setdefault(cause, {})[f"scenarios.{name}.{place}" if name else place] = None
+        seen.update(place for place, _ in found)
+    return [
+        f"{', '.join(list(own)[:3])}{f' and {len(own) - 3:,} more' * (len(own) > 3)}: {cause}"
+        for cause, own in places.items()
+    ]
 
 
 def _limits(

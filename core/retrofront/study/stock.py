@@ -7,12 +7,13 @@ from attrs import evolve
 
 from retrofront.errors import suggestion
 from retrofront.files.weather.year import Weather
+from retrofront.plugins.keys import Key
 from retrofront.plugins.records import Building
 from retrofront.plugins.registry import Registry
 from retrofront.study import keys
-from retrofront.study.catalogue import Catalogue, check_id
+from retrofront.study.catalogue import Catalogue, check_id, space_keys
 from retrofront.study.climate import Climates
-from retrofront.study.fields import Fields, Where, canonical, matching, named, peek, shown
+from retrofront.study.fields import Fields, Where, canonical, matching, named, overridden, peek, shown
 
 Row = tuple[Mapping[str, Any], Where]
 
@@ -48,14 +49,16 @@ class Stock:
         fields = self._fields
         template, template_at = self._template(peek(row, "template"), where.at("template"))
         declared = [*keys.BUILDING, *self._registry.keys["building"].values()]
-        values = fields.read(_overlaid(template, row), declared, where, ["spaces", "template", "weather", "limits"])
+        values = fields.read(
+            _overlaid(template, row, declared), declared, where, ["spaces", "template", "weather", "limits"]
+        )
         check_id(fields, values["id"], self._taken, where)
         inherited = self._spaces(peek(template, "spaces"), template_at, values["id"])
         own = [
             *self._spaces(self._top["spaces"], self._where, values["id"]),
             *self._spaces(peek(row, "spaces"), where, values["id"]),
         ]
-        spaces = _spaces_overlaid(inherited, own)
+        spaces = _spaces_overlaid(inherited, own, self._registry)
         self.limits[values["id"]] = values.pop("limits"), where.at("limits")
         del values["spaces"], values["template"]
         weather = self._weather(values.pop("weather"), where)
@@ -151,17 +154,18 @@ class Stock:
         return cast(Weather, weather)
 
 
-def _overlaid(base: Mapping[str, Any], own: Mapping[str, Any]) -> Mapping[str, Any]:
-    given = {canonical(key) for key in own} if base else set()
-    return {**{key: value for key, value in base.items() if canonical(key) not in given}, **own}
+def _overlaid(base: Mapping[str, Any], own: Mapping[str, Any], declared: list[Key]) -> Mapping[str, Any]:
+    gone = overridden(own, declared) if base else set()
+    return {**{key: value for key, value in base.items() if canonical(key) not in gone}, **own}
 
 
-def _spaces_overlaid(inherited: list[Row], own: list[Row]) -> list[Row]:
+def _spaces_overlaid(inherited: list[Row], own: list[Row], registry: Registry) -> list[Row]:
     """A space with the id of one in the template changes its keys. Others are added."""
     spaces, places = list(inherited), {str(peek(row, "id")): at for at, (row, _) in enumerate(inherited)}
     for row, where in own:
         if (at := places.pop(str(peek(row, "id")), None)) is None:
             spaces.append((row, where))
         else:
-            spaces[at] = _overlaid(spaces[at][0], row), where
+            kind = named(str(peek(spaces[at][0], "type")), registry.types)
+            spaces[at] = _overlaid(spaces[at][0], row, space_keys(registry, kind) if kind else []), where
     return spaces

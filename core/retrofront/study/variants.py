@@ -1,5 +1,6 @@
 """The same buildings and choices under other prices or weather, and the reader of `[scenarios]`."""
 
+import itertools
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -10,8 +11,9 @@ from retrofront.files.weather.year import Weather
 from retrofront.plugins.keys import Key
 from retrofront.plugins.records import Building, Option
 from retrofront.study import keys
+from retrofront.study.catalogue import check_record, option_keys, space_keys
 from retrofront.study.climate import Climates
-from retrofront.study.fields import Fields, Where, canonical, matching, named, shown
+from retrofront.study.fields import Fields, Where, canonical, matching, named, overridden, shown
 from retrofront.study.model import Study
 
 _PURCHASE_UNITS = ("money", "money/kW")
@@ -29,12 +31,11 @@ def variant(
     registry = study.registry
 
     def scaled(values: Mapping[str, Any], declared: Iterable[Key]) -> dict[str, Any]:
-        prices = (key.name for key in declared if key.unit in _PURCHASE_UNITS and values.get(key.name))
-        return {**values, **{name: values[name] * cost_factor for name in prices}}
+        return _scaled(values, declared, cost_factor)
 
     catalogue = {
         each.id: evolve(
-            each, values=scaled({**each.values, **(options or {}).get(each.id, {})}, _option_keys(study, each))
+            each, values=scaled({**each.values, **(options or {}).get(each.id, {})}, option_keys(registry, each.type))
         )
         for each in study.options
     }
@@ -43,7 +44,7 @@ def variant(
         spaces = tuple(
             evolve(
                 space,
-                values=scaled(space.values, [*registry.keys["space"].values(), *registry.types[space.type].space_keys]),
+                values=scaled(space.values, space_keys(registry, space.type)),
                 options=tuple(catalogue[option.id] for option in space.options),
             )
             for space in member.spaces
@@ -76,9 +77,8 @@ def read_scenarios(
         if not name.strip():
             fields.fail(here, "a scenario needs a name.")
         given = fields.read(table, keys.SCENARIO, here, ["economics", "carriers", "options", "weather"])
-        economics = _changes(
-            fields, given["economics"], [keys.ECONOMICS[1], *registry.keys["economics"].values()], here.at("economics")
-        )
+        declared = [keys.ECONOMICS[1], *registry.keys["economics"].values()]
+        economics = _changes(fields, given["economics"], declared, here.at("economics"))
         carriers = {}
         for spelt, changes in fields.table(given["carriers"], here.at("carriers")).items():
             if (carrier := named(spelt, study.carriers)) is None:
@@ -98,29 +98,50 @@ def read_scenarios(
     return scenarios
 
 
-def _option_keys(study: Study, option: Option) -> list[Key]:
-    return [*study.registry.keys["option"].values(), *study.registry.types[option.type].option_keys]
-
-
 def _changes(fields: Fields, raw: Any, declared: Iterable[Key], where: Where) -> dict[str, Any]:
-    """Only the keys that are given."""
-    given = {canonical(key) for key in fields.table(raw, where)}
-    values = fields.read(fields.table(raw, where), [evolve(key, required=False) for key in declared], where)
-    return {name: value for name, value in values.items() if canonical(name) in given}
+    """The keys that are given, and the defaults of those that they stand instead of."""
+    optional = [evolve(key, required=False) for key in declared]
+    changed = overridden(fields.table(raw, where), optional)
+    values = fields.read(fields.table(raw, where), optional, where)
+    return {name: value for name, value in values.items() if canonical(name) in changed}
 
 
 def _option_changes(fields: Fields, raw: Any, study: Study, where: Where) -> dict[str, dict[str, Any]]:
-    """Only money and carbon can change, so that the simulations stay the same."""
-    options, changes = {option.id: option for option in study.options}, dict[str, dict[str, Any]]()
-    for pattern, table in fields.table(raw, where).items():
-        if not (found := matching(pattern, options)):
+    """Only money and carbon can change, so that the simulations stay the same.
+
+    Where patterns set the same key of an option, the one that matches fewer options decides. A `cost_factor` goes on
+    top of the prices that they set.
+    """
+    options, tables = {option.id: option for option in study.options}, fields.table(raw, where)
+    matches = {pattern: matching(pattern, options) for pattern in tables}
+    changes: dict[str, dict[str, Any]] = {}
+    for pattern in sorted(tables, key=lambda pattern: -len(matches[pattern])):
+        if not matches[pattern]:
             fields.fail(where, f"{shown(pattern)} matches no option.{suggestion(pattern, options)}")
-        for option in (options[name] for name in found):
-            declared = [key for key in _option_keys(study, option) if key.unit.startswith(("money", "kg CO2e"))]
-            own = _changes(fields, table, [*declared, *keys.SCENARIO], where.at(pattern))
-            factor = own.pop("cost_factor", None)
-            for key in (key for key in declared if key.unit in _PURCHASE_UNITS and factor is not None):
-                if (price := own.get(key.name, option.get(key.name))) is not None:
-                    own[key.name] = price * factor
-            changes.setdefault(option.id, {}).update(own)
+        for name in matches[pattern]:
+            declared = [*_changeable(study, options[name]), *keys.SCENARIO]
+            changes.setdefault(name, {}).update(_changes(fields, tables[pattern], declared, where.at(pattern)))
+    for first, second in itertools.combinations(tables, 2):
+        one, other = set(matches[first]), set(matches[second])
+        own = ({canonical(key) for key in fields.table(tables[each], where)} for each in (first, second))
+        if one & other and not (one < other or other < one) and (both := set.intersection(*own)):
+            winner = first if len(one) < len(other) else second
+            cause = f"'{first}' and '{second}' both set `{min(both)}` of '{min(one & other)}'. '{winner}' decides."
+            fields.warn(where, cause)
+    for name, own_changes in changes.items():
+        option, factor = options[name], own_changes.pop("cost_factor", 1.0)
+        values = _scaled({**option.values, **own_changes}, _changeable(study, option), factor or 1.0)
+        changes[name] = values
+        if not fields.mistakes:
+            check_record(fields, study.registry, evolve(option, values=values), where.at(name))
     return changes
+
+
+def _changeable(study: Study, option: Option) -> list[Key]:
+    return [key for key in option_keys(study.registry, option.type) if key.unit.startswith(("money", "kg CO2e"))]
+
+
+def _scaled(values: Mapping[str, Any], declared: Iterable[Key], factor: float) -> dict[str, Any]:
+    """With the price of every purchase multiplied."""
+    prices = (key.name for key in declared if key.unit in _PURCHASE_UNITS and values.get(key.name))
+    return {**values, **{name: values[name] * factor for name in prices}}

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from retrofront import Amount, Building, IfAny, Key, Part, Quantities, Section, Study, hookimpl
 
 ELECTRICITY = "electricity"
+_PRIMARY = ("primary_non_renewable", "primary_renewable")
 ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricity`", default=0.0, low=0)
 
 
@@ -20,8 +21,7 @@ def retrofront_keys() -> dict[Section, list[Key]]:
             Key("price", "money/kWh", "in year 1, or by year: { 1 = 0.9, 10 = 1.2 }", kind="by_year", low=0),
             Key("price_growth", "share", "real, a year", default=0.0, low=-0.5, high=0.5),
             Key("ghg", "kg CO2e/kWh", "of energy bought; may be by year", kind="by_year", low=-2, high=3),
-            Key("primary_non_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
-            Key("primary_renewable", "kWh/kWh", "primary energy per kWh bought", low=0, high=10),
+            *(Key(name, "kWh/kWh", "primary energy per kWh bought", low=0, high=10) for name in _PRIMARY),
             Key("feed_in", "money/kWh", "paid for export in year 1; grows as the price does", default=0.0),
             Key("fixed_fee", "money/y", "for each building or plant that uses it", default=0.0, low=0),
             Key("power_fee", "money/kW·y", "on the year's highest hour", default=0.0, low=0),
@@ -64,3 +64,18 @@ def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
     for name, carrier in study.carriers.items():
         if isinstance(carrier["price"], tuple) and carrier["price_growth"]:
             yield f"carriers.{name}", "has both a price by year and `price_growth`. Set `price_growth` to 0."
+
+
+@hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    given = {name: [key for key in _PRIMARY if carrier[key] is not None] for name, carrier in study.carriers.items()}
+    for name, carrier in study.carriers.items():
+        for key in ("price", "ghg"):
+            years = [year for year, _ in carrier[key]] if isinstance(carrier[key], tuple) else []
+            if years == list(range(1, 13)) and study.years != 12:
+                yield f"carriers.{name}.{key}", "has twelve values, which are read as years 1 to 12, and not `monthly`."
+        if carrier["feed_in"] and name != ELECTRICITY:
+            yield f"carriers.{name}.feed_in", f"has no effect: only the carrier '{ELECTRICITY}' is exported."
+        if len(given[name]) == 1 and any(keys not in ([], given[name]) for keys in given.values()):
+            (lacking,) = set(_PRIMARY) - set(given[name])
+            yield f"carriers.{name}", f"has no `{lacking}`, so `{given[name][0]}` is all of its `primary_energy`."

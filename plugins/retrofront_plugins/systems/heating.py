@@ -22,7 +22,9 @@ from retrofront_plugins.systems.carriers import ELECTRICITY, carriers_of, parts_
 
 _KEYS = (
     Key("carrier", "", "what it runs on", kind="carrier", required=True),
-    Key("efficiency", "share", "heat per energy bought; above 1 for a heat pump", low=0.1, high=10),
+    Key(
+        "efficiency", "share", "heat per energy bought; above 1 for a heat pump", low=0.1, high=10, instead_of=("cop",)
+    ),
     Key("hot_water_efficiency", "share", "`efficiency` by default, or else `cop`", low=0.1, high=10),
     Key(
         "cop",

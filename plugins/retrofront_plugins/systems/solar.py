@@ -1,6 +1,7 @@
 """Solar panels."""
 
 import functools
+from collections.abc import Iterator
 
 from attrs import evolve
 
@@ -14,12 +15,14 @@ from retrofront import (
     Part,
     Quantities,
     Space,
+    Study,
     Weather,
     hookimpl,
 )
 from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, orientation, surface_name
 from retrofront_plugins.systems.carriers import ELECTRICITY
 
+_SLOPING, _TOWARDS = 5, 60  # degrees of tilt, and from the pole
 _PANEL = (
     Key("efficiency", "share", "of the panels", low=0, high=0.5),
     Key("performance_ratio", "share", "what is left after all losses", low=0, high=1),
@@ -31,6 +34,22 @@ def retrofront_component_types() -> list[ComponentType]:
     option_keys = tuple(evolve(key, required=True) for key in _PANEL)
     meaning = "a surface for solar panels; it has `efficiency` only if it has panels today"
     return [ComponentType("pv", (AREA, AZIMUTH, TILT, *_PANEL), option_keys, _panels, check=_check, meaning=meaning)]
+
+
+@hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    """Tools for solar panels, such as PVGIS, count the azimuth from south, with east negative."""
+    for building in study.buildings:
+        pole, name = (0, "north") if building.weather.latitude >= 0 else (180, "south")
+        for space in (each for each in building.spaces if each.type == "pv" and each["tilt"] >= _SLOPING):
+            from_pole = abs((space["azimuth"] - pole + 180) % 360 - 180)
+            if from_pole <= _TOWARDS or space["azimuth"] < 0:
+                facing = f"{name}, away from the sun" if from_pole <= _TOWARDS else f"{space['azimuth'] % 360:g}°"
+                yield (
+                    f"{building.id}/{space.id}",
+                    f"`azimuth` is {space['azimuth']:g}, so the panels face {facing}. "
+                    "Here 0 is north, 90 east, 180 south and 270 west.",
+                )
 
 
 def sunshine(building: Building, surface: str) -> Floats:

@@ -31,6 +31,7 @@ COLUMNS = {
     # Sensors read a few W/m² below zero at night.
     "total": Column("global horizontal radiation", -8, 1600, 0.0),
     "direct": Column("direct normal radiation", -8, 1500, 0.0),
+    "beam": Column("direct radiation", -8, 1500, 0.0),
     "diffuse": Column("diffuse horizontal radiation", -8, 998, 0.0),
 }
 
@@ -47,33 +48,54 @@ class Rows:
 
 
 def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
-    """Each column as 8,760 hourly means from 1 January, and a warning for each column with gaps."""
+    """Each usable column as 8,760 hourly means from 1 January, and warnings about what was filled or left out."""
     kept = ~((rows.month == 2) & (rows.day == 29))
-    hours = _hours_of_year(path, rows, kept)
+    hours = _without_summer_time(_hours_of_year(path, rows, kept))
+    means = {name: _hourly_means(COLUMNS[name], values[kept], hours) for name, values in rows.columns.items()}
+    gaps = {name: np.isnan(values) for name, values in means.items()}
+    blank = {name for name, values in means.items() if name != "temperature" and not (values > 0).any()}
+    usable = {name for name in means if gaps[name].mean() <= MOST_MISSING} - blank
+    # Any two kinds of radiation give the third, and a model splits the global.
+    enough = "temperature" in usable and ("total" in usable or len(usable) == 3)
     year, warnings = {}, []
-    for name, values in rows.columns.items():
-        column, values = COLUMNS[name], values[kept]
-        valid = (values >= column.low) & (values <= column.high)
-        # 999 W/m² is a code in some files, and a clear noon in others, but never for three rows running.
-        coded = np.convolve((values >= 999) & (values < 1000), np.ones(3), "same") > 2.5
-        valid &= np.convolve(coded, np.ones(3), "same")[: len(valid)] == 0
-        counts = np.bincount(hours[valid], minlength=HOURS)
-        sums = np.bincount(hours[valid], np.maximum(values[valid], column.floor), minlength=HOURS)
-        missing = counts == 0
-        if missing.mean() > MOST_MISSING:
-            raise mistake(
-                path,
-                column.label,
-                f"{missing.sum():,} of 8,760 hours are missing or implausible ({_dates(missing)}). "
-                f"At most {MOST_MISSING:.0%} can be filled. Use another file.",
-            )
-        year[name] = _filled(sums / np.maximum(counts, 1), missing)
+    for name, missing in gaps.items():
+        label, lack = COLUMNS[name].label, f"missing or implausible for {missing.sum():,} of 8,760 hours"
+        lack = "0 all year" if name in blank and not missing.any() else f"{lack} ({dates(missing)})"
+        if name not in usable and not enough:
+            raise mistake(path, label, f"is {lack}. At most {MOST_MISSING:.0%} can be filled. Check its unit.")
+        if name not in usable:
+            warnings.append(f"{label} is {lack}, so all of it was worked out from the other radiation.")
+            continue
+        year[name] = _filled(means[name], missing)
         if missing.any():
             warnings.append(
-                f"{path.name}: {column.label} is missing for {missing.sum()} hours ({_dates(missing)}). "
+                f"{label} is missing for {missing.sum()} hours ({dates(missing)}). "
                 "They were filled from the hours and days around them."
             )
     return year, warnings
+
+
+def _without_summer_time(hours: Ints) -> Ints:
+    """A clock with summer time skips an hour of one night, and has an hour of another twice."""
+    counts = np.bincount(hours, minlength=HOURS)
+    usual, at_night = int(np.median(counts)), (np.arange(HOURS) + 1) % 24 <= 4
+    skipped, twice = np.flatnonzero((counts == 0) & at_night), np.flatnonzero((counts == 2 * usual) & at_night)
+    if len(skipped) != 1 or len(twice) != 1 or not 100 * 24 < (length := (twice[0] - skipped[0]) % HOURS) < 260 * 24:
+        return hours
+    in_summer = (hours - skipped[0]) % HOURS < length
+    in_summer[np.flatnonzero(hours == twice[0])[:usual]] = True
+    return np.asarray((hours - in_summer) % HOURS)
+
+
+def _hourly_means(column: Column, values: Floats, hours: Ints) -> Floats:
+    """NaN for an hour with no valid row."""
+    valid = (values >= column.low) & (values <= column.high)
+    # 999 W/m² is a code in some files, and a clear noon in others, but never for three rows running.
+    coded = np.convolve((values >= 999) & (values < 1000), np.ones(3), "same") > 2.5
+    valid &= np.convolve(coded, np.ones(3), "same")[: len(valid)] == 0
+    counts = np.bincount(hours[valid], minlength=HOURS)
+    sums = np.bincount(hours[valid], np.maximum(values[valid], column.floor), minlength=HOURS)
+    return np.where(counts > 0, sums / np.maximum(counts, 1), np.nan)
 
 
 def _hours_of_year(path: Path, rows: Rows, kept: Flags) -> Ints:
@@ -124,7 +146,8 @@ def _date(hour: int) -> str:
     return f"{hour // 24 - _FIRST_DAY[month] + 1} {_MONTHS[month]}"
 
 
-def _dates(missing: Flags) -> str:
-    days = np.repeat(missing.reshape(-1, 24).any(axis=1), 24)
+def dates(hours: Flags) -> str:
+    """The days that have any of these hours, in words."""
+    days = np.repeat(hours.reshape(-1, 24).any(axis=1), 24)
     spans = [" to ".join(dict.fromkeys((_date(start), _date(stop - 1)))) for start, stop in _runs(days)]
     return ", ".join(spans[:6]) + (f" and {len(spans) - 6} more periods" if len(spans) > 6 else "")

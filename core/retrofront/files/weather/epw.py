@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +16,11 @@ from retrofront.files.weather.year import Weather
 
 _FIELDS = {"temperature": 6, "total": 13, "direct": 14, "diffuse": 15}
 _NEEDED = 16
+_PVGIS = ["unknown", "-", "unknown", "ECMWF/ERA"]  # how it starts its LOCATION
 
 
-def read_epw(path: Path, text: str) -> Weather:
+def read_epw(path: Path, text: str, given: Mapping[str, float]) -> Weather:
+    """`given` are facts about the site from the study, which go before the file's own."""
     if text.count("\n") > MOST_ROWS:
         raise mistake(path, "", f"is over the limit of {MOST_ROWS:,} rows.")
     lines = text.split("\n")
@@ -36,25 +39,35 @@ def read_epw(path: Path, text: str) -> Weather:
     columns = {name: np.array([_number(fields[at]) for _, fields in rows]) for name, at in _FIELDS.items()}
     # The format counts hours from 1 to 24, but some programs write 0 to 23.
     hour = hour - (not (hour == 0).any() or (hour == 24).any())
-    return weather_of(
-        path, Rows(np.array([n for n, _ in rows]), month, day, hour, columns), _site(path, first, delimiter, text)
-    )
+    dated = Rows(np.array([n for n, _ in rows]), month, day, hour, columns)
+    return weather_of(path, dated, _site(path, next(csv.reader([first], delimiter=delimiter)), text[:20_000], given))
 
 
-def _site(path: Path, first: str, delimiter: str, text: str) -> Site:
-    fields = next(csv.reader([first], delimiter=delimiter))
-    while fields and not fields[-1].strip():
-        fields.pop()
-    # A place name with a comma in it moves the numbers, which are the last four.
-    numbers = [_number(field) for field in fields[max(6, len(fields) - 4) :][:3]]
-    if len(numbers) < 3 or not np.isfinite(numbers).all():
+def _site(path: Path, location: list[str], start: str, given: Mapping[str, float]) -> Site:
+    place = _place(location) | dict(given)
+    if len(place) < 3:
         raise mistake(path, "LOCATION", "lacks the latitude, longitude and time zone.")
-    latitude, longitude, zone = numbers
-    offset = re.search(r"Irradiance Time Offset \(h\):\s*([-+]?\d+[.,]?\d*)", text[:20_000], re.IGNORECASE)
-    if offset is None:
-        return Site(latitude, longitude, zone, zone)
+    latitude, longitude, zone = place["latitude"], place["longitude"], place["utc_offset"]
+    offset = re.search(r"Irradiance Time Offset \(h\):\s*([-+]?\d+[.,]?\d*)", start, re.IGNORECASE)
+    if offset is None and [field.strip() for field in location[1:5]] != _PVGIS:
+        return Site(latitude, longitude, zone, zone, timing_known=True)
     # PVGIS writes its rows in UTC whatever the header says, and counts the offset from the end of each hour.
-    return Site(latitude, longitude, zone, 0.0, _number(offset[1]) + 0.5)
+    # Files from before December 2024 state none, and are of the hour's start.
+    return Site(latitude, longitude, zone, 0.0, (_number(offset[1]) if offset else -1) + 0.5, timing_known=True)
+
+
+def _place(location: list[str]) -> dict[str, float]:
+    """The format has them from field 6, and then the height. A comma in the name moves them, and some add fields."""
+    numbers = [_number(field) for field in location]
+    fitting = []
+    for at in range(6, len(numbers) - 2):
+        latitude, longitude, zone = numbers[at : at + 3]
+        if abs(latitude) <= 90 and abs(longitude) <= 360 and abs(zone) <= 14:
+            hours_from_the_sun = abs((longitude / 15 - zone + 12) % 24 - 12)
+            fitting.append((hours_from_the_sun > 3.5, at))
+    at = min(fitting)[1] if fitting else 6
+    found = zip(("latitude", "longitude", "utc_offset"), numbers[at:], strict=False)
+    return {name: value for name, value in found if math.isfinite(value)}
 
 
 def _number(field: str) -> float:

@@ -13,7 +13,7 @@ from retrofront.files.weather.year import Weather
 
 
 def read_weather(path: Path, site: Mapping[str, float] | None = None) -> Weather:
-    """`site` gives the latitude, longitude and UTC offset of a plain table that does not state them."""
+    """`site` gives the latitude, longitude and UTC offset in place of the file's own."""
     if path.suffix.lower() in (".xlsx", ".xlsm", ".xls", ".ods"):
         return hourly.read_hourly(path, read_table(path, hourly.is_header, hourly.NEEDS), site or {})
     text = read_text(path, MOST_MB, names_matter=False)
@@ -25,7 +25,7 @@ def read_weather(path: Path, site: Mapping[str, float] | None = None) -> Weather
     if re.match(r"(sep=.\s*)?[\s,;]*\"?location\"?\s*[,;\t]", start) and (
         path.suffix.lower() == ".epw" or "data periods" in text[:20_000].casefold()
     ):
-        return read_epw(path, text)
+        return read_epw(path, text, site or {})
     if path.suffix.lower() == ".epw" and "time(utc)" not in start:
         raise mistake(path, "line 1", "is not an EPW file, which starts with LOCATION." if start else "is empty.")
     return hourly.read_hourly(path, text_table(path, text, hourly.is_header, hourly.NEEDS), site or {})

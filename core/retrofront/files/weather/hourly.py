@@ -1,104 +1,119 @@
-"""Weather as a table with a header: PVGIS's CSV, or anyone's own."""
+"""Weather as a table with a header: the CSV of PVGIS or Open-Meteo, or anyone's own."""
 
-import contextlib
 import math
 import re
 from collections.abc import Mapping, Sequence
-from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 import numpy as np
 
-from retrofront.arrays import Floats, Ints
+from retrofront.arrays import Floats
 from retrofront.errors import mistake
 from retrofront.files.numbers import Unreadable, parse_number
-from retrofront.files.tables import Stored, Table, column_name
+from retrofront.files.sheets import Stored, Uncomputed
+from retrofront.files.tables import Table, column_name
 from retrofront.files.units import factor, split_header
+from retrofront.files.weather import stamps
 from retrofront.files.weather.assemble import Rows
+from retrofront.files.weather.physics import celsius
+from retrofront.files.weather.place import stated_facts
 from retrofront.files.weather.site import Site, weather_of
 from retrofront.files.weather.year import Weather
 
 NEEDS = "the columns `temperature` and `ghi`"
 _NAMES = {
-    "temperature": ("temperature", "temp", "tempair", "airtemperature", "t2m", "drybulb", "drybulbtemperature"),
-    "total": ("ghi", "g(h)", "global", "globalhorizontal", "globalhorizontalradiation", "radiation"),
-    "direct": ("dni", "gb(n)", "direct", "directnormal", "directnormalradiation"),
-    "diffuse": ("dhi", "gd(h)", "diffuse", "diffusehorizontal", "diffusehorizontalradiation"),
-    "time": ("time", "time(utc)", "timestamp", "datetime"),
-    **{name: (name,) for name in ("date", "month", "day", "hour")},
+    "temperature": "temperature temp tempair airtemperature t2m temperature2m drybulb drybulbtemperature",
+    "total": "ghi g(h) global globalhorizontal globalhorizontalradiation radiation shortwaveradiation",
+    "direct": "dni gb(n) directnormal directnormalradiation directnormalirradiance",
+    "beam": "direct directradiation directhorizontal beam bhi",  # on the horizontal, unless the numbers say otherwise
+    "diffuse": "dhi gd(h) diffuse diffusehorizontal diffusehorizontalradiation diffuseradiation",
+    "time": "time time(utc) timestamp datetime",
+    **{name: name for name in ("date", "month", "day", "hour")},
 }
-_MEANINGS = {spelling: name for name, spellings in _NAMES.items() for spelling in spellings}
-_FACTS = {
-    "latitude": "lat(itude)?",
-    "longitude": "lon(gitude)?",
-    "utc_offset": "utc.?offset|time.?zone",
-    "shift": "irradiance time offset",
-}
-_FORMATS = (
-    "%Y%m%d:%H%M",
-    "%Y/%m/%d %H:%M",
-    "%d.%m.%Y %H:%M",
-    "%d/%m/%Y %H:%M",
-    "%m/%d/%Y %H:%M",
-    "%Y-%m-%d %H:%M",
-    "%d-%m-%Y %H:%M",
-    "%d %b %Y %H:%M",
-    "%m/%d/%Y %I:%M %p",
-)
+_MEANINGS = {spelling: name for name, spellings in _NAMES.items() for spelling in spellings.split()}
+_WATT_HOURS = {"wh/m2": 1.0, "kwh/m2": 1e3, "j/m2": 1 / 3600, "kj/m2": 1 / 3.6, "mj/m2": 1e3 / 3.6, "j/cm2": 10 / 3.6}
+Row = tuple[int, list[str]]
 
 
 def is_header(row: Sequence[str]) -> bool:
-    return {"temperature", "total"} <= set(map(_meaning, row))
+    has = set(map(_meaning, row))
+    return "temperature" in has and ("total" in has or ("diffuse" in has and bool(has & {"direct", "beam"})))
 
 
 def read_hourly(path: Path, table: Table, given: Mapping[str, float]) -> Weather:
-    meanings = list(map(_meaning, table.header))
-    at = {name: index for index, name in enumerate(meanings) if name}
-    if len(at) < sum(map(bool, meanings)):
-        raise mistake(table.source, "header", "has two columns for the same thing.")
-    # PVGIS ends with a legend. A row of data starts with a number or a date.
-    data = ((n, cells) for n, cells in table.rows if not re.match(r"[A-Za-z][\w()]*: |PVGIS|#", cells[0]))
-    rows = [(n, cells + [""] * (len(meanings) - len(cells))) for n, cells in data]
-    if long := next((n for n, cells in rows if any(cells[len(meanings) :])), None):
-        raise mistake(
-            table.source, f"line {long}", "has more cells than the header. With decimal commas, use semicolons."
-        )
-    facts = _facts(table) | dict(given)
-    in_utc = "time" in at and "utc" in table.header[at["time"]].casefold()
-    if in_utc and "longitude" in facts:
-        facts.setdefault("utc_offset", round(facts["longitude"] / 15))
-    if lacking := [name for name in ("latitude", "longitude", "utc_offset") if name not in facts]:
-        how = "in lines above the header, such as `latitude, 57.7`, or as weather = { file = …, latitude = … }"
-        raise mistake(table.source, "", f"does not say where it is. Give {', '.join(lacking)} {how}.")
-    clock = 0.0 if in_utc else facts["utc_offset"]
-    columns = {name: _values(table, rows, index, name) for name, index in at.items() if name not in ("time", "date")}
-    month, day, hour = _dates(table, rows, at, columns, clock)
-    # PVGIS's radiation is that of the stated moment, plus its offset. Otherwise a row is its hour's mean.
-    shift = facts.get("shift", 0.0) - 0.5 if "G(h)" in table.header or "shift" in facts else 0.0
-    site = Site(facts["latitude"], facts["longitude"], facts["utc_offset"], clock, shift)
-    return weather_of(path, Rows(np.array([n for n, _ in rows]), month, day, hour, columns), site)
+    """`given` are facts about the site from the study, which go before the table's own."""
+    at = _columns(table)
+    rows = _data_rows(table, at)
+    texts = {name: [cells[at[name]] for _, cells in rows] for name in stamps.COLUMNS if name in at}
+    when = stamps.read_stamps(table.source, texts, len(rows))
+    rows_an_hour = max(round(len(rows) / 8760), 1)
+    columns = {name: _values(table, rows, index, name, rows_an_hour) for name, index in at.items() if name not in texts}
+    dated = Rows(np.array([number for number, _ in rows]), when.month, when.day, when.hour, columns)
+    return weather_of(path, dated, _site(table, at, when.zone, given))
 
 
 def _meaning(title: str) -> str | None:
-    spellings = (re.sub(r"[\s_-]", "", each.casefold()) for each in (title, split_header(title)[0]))
+    """Open-Meteo ends a name with "instant" where the value is of that moment."""
+    spellings = (re.sub(r"[\s_-]|instant", "", each.casefold()) for each in (title, split_header(title)[0]))
     return next((_MEANINGS[each] for each in spellings if each in _MEANINGS), None)
 
 
-def _facts(table: Table) -> dict[str, float]:
-    facts = {}
-    for row in table.above:
-        line = " ".join(row)[:200] if len(row) != 2 or not row[0][-1:].isdigit() else ",".join(row)[:200]
-        for name, pattern in _FACTS.items():
-            if found := re.match(
-                rf"[#\s]*(?:{pattern})\b[^-+−\d]*(?P<number>[-+−]?\d+(?:[.,]\d+)?)\s*(?P<side>[SW]\b)?",
-                line,
-                re.IGNORECASE,
-            ):
-                facts[name] = float(found["number"].replace(",", ".").replace("−", "-")) * (-1 if found["side"] else 1)
-    return facts
+def _columns(table: Table) -> dict[str, int]:
+    """The place of each column that is used."""
+    meanings = list(map(_meaning, table.header))
+    at = {name: index for index, name in enumerate(meanings) if name}
+    repeated = next((name for name in at if meanings.count(name) > 1), "")
+    if twice := [title for title, name in zip(table.header, meanings, strict=True) if name == repeated]:
+        raise mistake(table.source, "header", f"has two columns for the same thing: '{twice[0]}' and '{twice[-1]}'.")
+    if "direct" in at:
+        at.pop("beam", None)
+    return at
 
 
-def _values(table: Table, rows: list[tuple[int, list[str]]], index: int, name: str) -> Floats:
+def _data_rows(table: Table, at: Mapping[str, int]) -> list[Row]:
+    rows, width = [], len(table.header)
+    for number, cells in table.rows:
+        if cells[0] == table.header[0] != "":  # Open-Meteo's daily figures follow under a header of their own
+            break
+        if re.match(r"[A-Za-z][\w()]*: |PVGIS|#", cells[0]):  # PVGIS ends with a legend
+            continue
+        if any(cells[width:]):
+            cause = "has more cells than the header. With decimal commas, use semicolons."
+            raise mistake(table.source, f"line {number}", cause)
+        cells = cells + [""] * (width - len(cells))
+        for index in (index for index in at.values() if isinstance(cells[index], Uncomputed)):
+            raise mistake(table.source, f"cell {column_name(index)}{number}", Uncomputed.CAUSE)
+        rows.append((number, cells))
+    return rows
+
+
+def _site(table: Table, at: Mapping[str, int], zone: float | None, given: Mapping[str, float]) -> Site:
+    stated, unreadable = stated_facts(table.above)
+    facts, titles = stated | dict(given), {name: table.header[index].casefold() for name, index in at.items()}
+    if zone is None:
+        zone = 0.0 if "utc" in titles.get("time", "") else facts.get("clock")
+    if facts.get("clock") == 0 and "utc_offset" not in given:  # the zone that is named is the rows', not the site's
+        facts.pop("utc_offset", None)
+    if zone is not None and "longitude" in facts:
+        facts.setdefault("utc_offset", zone or round(facts["longitude"] / 15))
+    lacking = [name for name in ("latitude", "longitude", "utc_offset") if name not in facts]
+    for name in (name for name in lacking if name in unreadable):
+        raise mistake(table.source, name, unreadable[name])
+    if lacking:
+        how = "in lines above the header, such as `latitude, 57.7`, or as weather = { file = …, latitude = … }"
+        raise mistake(table.source, "", f"does not say where it is. Give {', '.join(lacking)} {how}.")
+    place = facts["latitude"], facts["longitude"], facts["utc_offset"]
+    clock, radiation = facts["utc_offset"] if zone is None else zone, titles.get("total", titles.get("diffuse", ""))
+    if radiation == "g(h)" or "shift" in facts or "instant" in radiation:  # of the stamped moment, plus PVGIS's offset
+        return Site(*place, clock, facts.get("shift", 0.0) - 0.5, timing_known=True)
+    if "clock" in facts:  # Open-Meteo gives the mean of the hour before the stamp
+        return Site(*place, clock + 1)
+    return Site(*place, clock)
+
+
+def _values(table: Table, rows: list[Row], index: int, name: str, rows_an_hour: int) -> Floats:
+    """In °C or W/m², as far as the header states a unit."""
+
     def value(number: int, text: str) -> float:
         try:
             return text.number if isinstance(text, Stored) else parse_number(text, table.mark)
@@ -108,68 +123,12 @@ def _values(table: Table, rows: list[tuple[int, list[str]]], index: int, name: s
             return math.nan
 
     values, title = np.array([value(number, cells[index]) for number, cells in rows], float), table.header[index]
-    unit = "" if title.casefold() in _MEANINGS or name in ("month", "day", "hour") else split_header(title)[1]
-    if name == "temperature" and unit.strip("°").upper() in ("F", "K"):
-        return np.asarray((values - 32) / 1.8 if "F" in unit.upper() else values - 273.15)
+    unit = "" if title.casefold() in _MEANINGS else split_header(title)[1]
+    if name == "temperature" and (scale := re.sub(r"°|DEG\w*?\s*(?=[FK])", "", unit.upper()).strip()[:1]) in ("F", "K"):
+        return celsius(values, scale)
+    if name != "temperature" and (energy := _WATT_HOURS.get(re.sub(r"[\s^]", "", unit.casefold()))):
+        return np.asarray(values * energy * rows_an_hour)
     try:
         return np.asarray(values * factor(unit, "°C" if name == "temperature" else "W/m²"))
     except Unreadable as error:
         raise mistake(table.source, f"column '{title}'", str(error)) from error
-
-
-def _dates(
-    table: Table, rows: list[tuple[int, list[str]]], at: Mapping[str, int], columns: dict[str, Floats], clock: float
-) -> Ints:
-    """Month, day and hour from 0. Takes those columns out of `columns`."""
-    given = [columns.pop(name, None) for name in ("month", "day", "hour")]
-    if all(each is not None for each in given):
-        dates = np.array(given)
-        month, day, hour = np.where(np.abs(dates) < 100, dates, -1).astype(np.int64)
-        return np.array([month, day, hour - (hour.min(initial=24) > 0)])
-    if "time" in at or "date" in at:
-        texts = [" ".join(cells[at[name]] for name in ("date", "time") if name in at) for _, cells in rows]
-        times = [
-            each.astimezone(timezone(timedelta(hours=clock))) if each.tzinfo else each for each in _times(table, texts)
-        ]
-        if (
-            times
-            and (times[0].day, times[0].hour, times[-1].day, times[-1].hour, times[-1].minute) == (1, 1, 1, 0, 0)
-            and not _zoned(texts[0])
-        ):
-            times = [each - timedelta(hours=1) for each in times]  # stamped at the end of each hour
-    elif len(rows) in (8760, 8784):
-        times = [datetime(2000 + (len(rows) == 8760), 1, 1) + timedelta(hours=hour) for hour in range(len(rows))]
-    else:
-        raise mistake(
-            table.source, "", f"has {len(rows):,} rows and no column `time`, so it must have 8,760 from 1 January."
-        )
-    return np.array([(each.month, each.day, each.hour) for each in times], np.int64).reshape(-1, 3).T
-
-
-def _zoned(text: str) -> bool:
-    return bool(re.search(r"(Z|[+-]\d\d:\d\d)$", text))
-
-
-def _times(table: Table, texts: list[str]) -> list[datetime]:
-    """A year has days above 12, so only one order of day and month fits all rows."""
-
-    def parse(text: str, form: str) -> datetime:
-        if re.fullmatch(r"\d{5}([.,]\d+)?", text):  # a spreadsheet's count of days
-            return datetime(1899, 12, 30) + timedelta(minutes=round(float(text.replace(",", ".")) * 1440))
-        text, late = re.subn(r"(?<=[ T])24(?=:00)", "00", text)
-        found = datetime.strptime(re.sub(r"(:\d\d):\d\d", r"\1", text), form) if form else datetime.fromisoformat(text)
-        if not 1 < found.year < 9999:
-            raise ValueError(text)
-        return found + timedelta(days=late)
-
-    furthest = 0
-    for form in (_FORMATS[0], "", *_FORMATS[1:]):
-        times: list[datetime] = []
-        with contextlib.suppress(ValueError):
-            for text in texts:
-                times.append(parse(text, form))
-            return times
-        furthest = max(furthest, len(times))
-    raise mistake(
-        table.source, "column `time`", f"'{texts[furthest][:40]}' is not a date and time, such as 2020-01-31 13:00."
-    )

@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from retrofront.arrays import Floats
-from retrofront.files.store import Store, user_folder
+from retrofront.files.store import Store
+from retrofront.folders import user_folder
 
 _MOST_BYTES = 50 * 10**6
 _MOST_WRITTEN = 100  # by one process: a run that needs more is too long for the import to matter

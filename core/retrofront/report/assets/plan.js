@@ -90,6 +90,11 @@ function showScenarios(shown) {
     const varying = cases.filter(([, all]) => all.some((values) => values[at] !== all[0][at]));
     return varying.map(([name, all]) => [`${titleOf(column)}, ${name}`, ...all.map((values) => figure(values[at], column.unit))]);
   });
+  for (const index of shown) {
+    const { breaks } = data.plans[index];
+    const verdicts = breaks.map((own) => (own.length ? `Breaks ${own.join("; ")}` : "Met"));
+    if (breaks.some((own) => own.length)) rows.push([`Limits, ${planName(index).toLowerCase()}`, ...verdicts]);
+  }
   byId("scenarios").replaceChildren(heading("If the future turns out otherwise"), scrolling(table(["In the scenario", ...names], rows)));
 }
 

@@ -3,10 +3,13 @@
 import concurrent.futures as futures
 import contextlib
 import hashlib
+import io
+import logging
 import pickle
 import signal
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
@@ -19,6 +22,7 @@ from retrofront.search.run import Run
 
 _CACHE_BYTES = 2 * 10**9
 _WORTH_PROCESSES = 5.0  # seconds of work left, against about two for starting them
+_WAIT_FOR_WORKERS = 20.0  # seconds
 
 
 class Workers:
@@ -28,13 +32,14 @@ class Workers:
         self._run = run
         self._cache = Store(run.resources.cache, "pool", _CACHE_BYTES, run.warnings.append)
         self._executor: Any = None
+        self._cluster: Any = None
+        self._empty_since: float | None = None
         self._stack = contextlib.ExitStack()
 
     def __enter__(self) -> "Workers":
         if self._run.resources.scheduler is not None:
-            self._executor = self._stack.enter_context(_dask_client(self._run.resources.scheduler)).get_executor(
-                pure=False
-            )
+            self._cluster = self._stack.enter_context(_dask_client(self._run.resources.scheduler))
+            self._executor = self._cluster.get_executor(pure=False)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -75,8 +80,11 @@ class Workers:
                 while waiting and len(running) < 256:
                     key = waiting.pop(0)
                     code = jobs[key].unit.inventory.study.registry.digest
-                    running[self._executor.submit(work, pickle.dumps(jobs[key]), code)] = key
-                for future in futures.wait(running, 0.2, futures.FIRST_COMPLETED).done:
+                    running[self._executor.submit(work, packed(jobs[key]), code)] = key
+                finished = futures.wait(running, 0.2, futures.FIRST_COMPLETED).done
+                if not finished and self._cluster is not None:
+                    self._require_workers()
+                for future in finished:
                     yield running.pop(future), future.result()
             except RetrofrontError:
                 raise
@@ -85,6 +93,19 @@ class Workers:
                     f"A worker died or failed ({type(error).__name__}), perhaps for lack of memory. "
                     "Finished buildings are cached: run again to resume, with fewer --workers if need be."
                 ) from error
+
+    def _require_workers(self) -> None:
+        """A cluster may start its workers only once it has jobs, so they get a while to come."""
+        address = self._run.resources.scheduler
+        if self._cluster.nthreads():
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            logging.getLogger("retrofront").warning("The cluster at '%s' has no workers. Waiting for one.", address)
+        elif time.monotonic() - self._empty_since > _WAIT_FOR_WORKERS:
+            raise RetrofrontError(
+                f"The cluster at '{address}' has no workers. Start some with `dask worker {address}`."
+            )
 
     def _start_processes(self, jobs: int) -> bool:
         import loky
@@ -96,9 +117,24 @@ class Workers:
         return bool(count > 1)
 
 
-def work(packed: bytes, code: str) -> Pool:
+class _Packer(pickle.Pickler):
+    def reducer_override(self, obj: object) -> Any:
+        """A path of Windows cannot be made on Linux, so each becomes one of the system that reads it."""
+        return (_local_path, (obj.as_posix(),)) if isinstance(obj, PurePath) else NotImplemented
+
+
+def _local_path(text: str) -> Path:
+    return Path(text)
+
+
+def packed(job: Job) -> bytes:
+    _Packer(data := io.BytesIO()).dump(job)
+    return data.getvalue()
+
+
+def work(data: bytes, code: str) -> Pool:
     """Runs in a worker. The job comes from the same user's run, never from a file."""
-    job: Job = pickle.loads(packed)
+    job: Job = pickle.loads(data)
     if job.unit.inventory.study.registry.digest != code:
         raise RetrofrontError(
             "A worker has another version of retrofront or of its installed plugins. Install the same there."
