@@ -134,11 +134,13 @@ def test_damaged_studies_and_tables(tmp_path, cli, target):
 @pytest.mark.parametrize("name", ["site.epw", "site.csv"])
 def test_damaged_weather(tmp_path, name):
     days = [(m + 1, d + 1) for m, n in enumerate([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) for d in range(n)]
-    stamps = [(m, d, h, 300 * (8 < h < 16)) for m, d in days for h in range(24)]
+    year = studies.load(tmp_path, studies.small()).buildings[0].weather
+    hours = [(m, d, h) for m, d in days for h in range(24)]
+    stamps = [(*at, round(t), round(g)) for at, t, g in zip(hours, year.temperature, year.total, strict=True)]
     if name == "site.epw":
         lines = [
             "LOCATION,a,b,c,d,e,57,12,1,0",
-            *(f"1,{m},{d},{h + 1},0,?,5,0,0,0,0,0,0,{g},{g},{g},0" for m, d, h, g in stamps),
+            *(f"1,{m},{d},{h + 1},0,?,{t},0,0,0,0,0,0,{g},0,{g},0" for m, d, h, t, g in stamps),
         ]
     else:
         lines = [
@@ -146,7 +148,7 @@ def test_damaged_weather(tmp_path, name):
             "longitude,12",
             "utc_offset,1",
             "time,temperature,ghi",
-            *(f"2001-{m:02}-{d:02}T{h:02}:00+01:00,5.0,{g}" for m, d, h, g in stamps),
+            *(f"2001-{m:02}-{d:02}T{h:02}:00+01:00,{t},{g}" for m, d, h, t, g in stamps),
         ]
     original = "\n".join(lines).encode()
 

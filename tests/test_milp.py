@@ -13,7 +13,7 @@ from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.milp.planes import relative_errors
 from retrofront.milp.tangents import Tangents
-from retrofront.search.integer import fitted_program
+from retrofront.search.integer import FittedProgram
 from retrofront.search.run import Run
 from support import studies
 from support.enumeration import Everything, assert_on_front, found
@@ -40,7 +40,7 @@ def test_each_solve_is_the_best_plan_of_the_linearised_model(tmp_path, seed, nam
     problem, run = linearised(study, names)
     scores = problem.question.score(run.fits.evaluate(problem, Everything(study).rows))[0]
     directions, rng, span = problem.question.directions(), np.random.default_rng(seed), np.ptp(scores, axis=0)
-    program = fitted_program(problem, run)
+    program = FittedProgram(problem, run)
     with program.program:
         for objective in list(range(len(names))) * 3:
             levels = scores.min(axis=0) + span * rng.uniform(0, 0.8, len(names))

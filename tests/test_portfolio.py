@@ -233,7 +233,7 @@ def test_the_cache_knows_the_plugins_and_survives_damage(tmp_path):
     entries[0].write_bytes(entries[0].read_bytes()[:-40])
     entries[1].write_bytes(entries[2].read_bytes())
     second = solve()
-    assert (second.run["computed"], second.plans, "damaged" in second.warnings[0]) == (2, first.plans, True)
+    assert (second.run["computed"], second.plans, "damaged" in second.warnings[-1]) == (2, first.plans, True)
     plugin.write_text(plugin.read_text() + "# another version\n")
     assert solve().run["computed"] == 3
 

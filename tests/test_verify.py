@@ -52,7 +52,11 @@ def test_only_evidence_that_assumes_nothing_is_called_proven(solve):
 
 def test_evidence_that_relies_on_an_undeclared_simulation_does_not_count(solve):
     result = solve(honest(lambda front: Evidence(front, reliance=Reliance(True, frozenset({"mine"})))))
-    assert (result.proof.claim, result.plans[0].bound, "'mine'" in result.warnings[0]) == ("unproven", None, True)
+    assert (result.proof.claim, result.plans[0].bound, "'mine'" in " ".join(result.warnings)) == (
+        "unproven",
+        None,
+        True,
+    )
 
 
 @pytest.mark.parametrize(
@@ -65,7 +69,7 @@ def test_evidence_that_relies_on_an_undeclared_simulation_does_not_count(solve):
 )
 def test_evidence_that_a_simulated_plan_contradicts_does_not_count(solve, wrong):
     result = solve(honest(wrong))
-    assert (result.proof.claim, "better than a bound" in result.warnings[0]) == ("unproven", True)
+    assert (result.proof.claim, "better than a bound" in " ".join(result.warnings)) == ("unproven", True)
 
 
 def test_floors_give_a_gap_and_never_the_front(solve):
@@ -80,13 +84,13 @@ def test_an_open_end_beyond_the_listed_plans_is_mentioned(solve):
         return Evidence(cells=cells, floors=np.append(front[:, 0], front[:, 0].min() / 2))
 
     result = solve(honest(floors), grid=3)
-    assert (result.proof.gap, "space_heating may be better by up to 50 %" in result.warnings[0]) == (0, True)
+    assert (result.proof.gap, "space_heating may be better by up to 50 %" in " ".join(result.warnings)) == (0, True)
 
 
 def test_planes_that_cut_into_a_plan_give_no_bound(tmp_path, monkeypatch):
     monkeypatch.setattr(integer, "_MARGINS", (1e-9,))  # plain tangents, which heat falls below
     result = retrofront.solve(studies.load(tmp_path, studies.small(2)), method="milp")
-    assert (result.proof.claim, "better than a bound" in result.warnings[0]) == ("unproven", True)
+    assert (result.proof.claim, "better than a bound" in " ".join(result.warnings)) == ("unproven", True)
 
 
 def test_a_building_s_front_that_a_simulated_plan_beats_is_not_taken_as_whole(tmp_path, monkeypatch):
@@ -117,7 +121,7 @@ def test_values_that_do_not_repeat_void_the_claim_and_are_not_reported(solve, tm
         return Evidence(archive.scores)
 
     result = solve(err)
-    assert (result.proof.claim, "Simulated again" in result.warnings[0]) == ("unproven", True)
+    assert (result.proof.claim, "Simulated again" in " ".join(result.warnings)) == ("unproven", True)
     least = Everything(studies.load(tmp_path, studies.small())).values("space_heating").min()
     assert result.plans[0].values["space_heating"] == pytest.approx(least)
 

@@ -39,6 +39,7 @@ _MARGINS = (1.5, 4.0, 12.0)  # on the measured allowance. If a plane turns out t
 _NODES = (300, 2000)  # of a solve, and of a second one if that finds nothing where much may be gained
 _DUST = 1e-8  # of a row's largest coefficient
 _TESTED_PLANES = 64
+_LATEST_ANSWERS = 24
 _PLANE_ENTRIES = 20_000  # coefficients of planes that a model holds at a time
 _ONE_SOLVER = threading.RLock()  # GLPK is not thread-safe, and Dask runs jobs in threads
 
@@ -66,7 +67,7 @@ def solve_as_fitted(problem: Problem, archive: Archive, run: Run, grid: Grid) ->
     run.step("Fitting planes")
     run.fits.fit_all(problem)
     linearised = Archive(len(problem.domains), len(problem.question.objectives))
-    with _loaded(problem.cases(_MOST_CASES), run, fitted_program) as programs:
+    with _loaded(problem.cases(_MOST_CASES), run, FittedProgram) as programs:
         try:
             sweep = Sweep(Cells(problem.question, programs, linearised), run)
             sweep.search(grid, 3 * run.settings.search["max_plans"], functools.partial(run.step, _SOLVING))
@@ -152,6 +153,15 @@ class IntegerProgram:
         modelled = self._sums[:-1] @ np.append(outcome.x, 1.0)
         return Answer(floor, False, plan, self._evaluate(plan[None])[0], modelled)
 
+    def _chosen(self, plan: Ints) -> Floats:
+        """The line that counts the spaces in which this plan's choice is made."""
+        line = np.zeros(len(self._constant))
+        line[: len(self._choices)] = plan[self._choices[:, 0]] == self._choices[:, 1]
+        return line
+
+    def _other_than(self, plan: Ints) -> Floats:
+        return np.asarray((len(plan) - 1) * self._constant - self._chosen(plan))
+
     def _hold(self, purpose: object, lines: Floats | Sequence[Floats]) -> None:
         """Require each line to be at least 0, in place of those that were held for this purpose."""
         for number, line in enumerate(map(_without_dust, lines)):
@@ -171,10 +181,21 @@ def _without_dust(line: Floats) -> Floats:
     return np.append(np.where(dust, 0.0, line[:-1]), line[-1] + line[:-1][dust].clip(0).sum())
 
 
-def fitted_program(problem: Problem, run: Run) -> IntegerProgram:
-    from retrofront.milp.model import Model  # importing Pyomo takes long, and many runs never need it
+class FittedProgram(IntegerProgram):
+    """It rules out an answer that only the solver's tolerance let through, or that would hide the plans beyond it."""
 
-    return IntegerProgram(Model.fitted(problem, run.fits), run, functools.partial(run.fits.evaluate, problem))
+    def __init__(self, problem: Problem, run: Run) -> None:
+        from retrofront.milp.model import Model  # importing Pyomo takes long, and many runs never need it
+
+        super().__init__(Model.fitted(problem, run.fits), run, functools.partial(run.fits.evaluate, problem))
+        self._latest = collections.deque[Floats](maxlen=_LATEST_ANSWERS)
+
+    def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
+        answer = super().minimise(costs, rows, ceiling, tolerance)
+        if answer.plan is not None and answer.sums is not None and (rows @ np.append(answer.sums, 1.0) < 0).any():
+            self._latest.append(self._other_than(answer.plan))
+            self._hold("answers", self._latest)
+        return answer
 
 
 class TangentProgram(IntegerProgram):
@@ -188,7 +209,7 @@ class TangentProgram(IntegerProgram):
         self.cut_into_a_plan = False
         super().__init__(Model(problem, self._tangents.ranges()), run, problem.evaluate)
         self._sides = [(term, side) for term, sides in problem.sides().items() for side in sides]
-        room = int(np.clip(_PLANE_ENTRIES // (len(self._choices) * max(len(self._sides), 1)), 4, 24))
+        room = int(np.clip(_PLANE_ENTRIES // (len(self._choices) * max(len(self._sides), 1)), 4, _LATEST_ANSWERS))
         self._slots = collections.deque(range(room))
         self.first_anchors = self._tangents.extreme_plans(self._sides)
         for anchor in self.first_anchors[-room:]:
@@ -203,8 +224,7 @@ class TangentProgram(IntegerProgram):
     def _touch(self, anchor: Ints, rule_out: bool) -> None:
         """Put the planes at an anchor in the place of the oldest, and test the recent ones against it."""
         planes = self._tangents.planes(anchor[None], self._sides)
-        chosen = np.zeros(len(self._constant))
-        chosen[: len(self._choices)] = anchor[self._choices[:, 0]] == self._choices[:, 1]
+        chosen = self._chosen(anchor)
         # With its side's sign, every plane is at most the response, and the anchor's own plane equals it.
         signed = np.reshape([side * self._line(planes[term, side]) for term, side in self._sides], (-1, len(chosen)))
         self._planes.append(signed)
@@ -212,7 +232,7 @@ class TangentProgram(IntegerProgram):
         self.cut_into_a_plan |= bool((heights - heights[-1] > 1e-6 * np.abs(heights).max(axis=0) + 1e-9).any())
         lines = [side * self._terms[term] - plane for (term, side), plane in zip(self._sides, signed, strict=True)]
         if rule_out:
-            lines.append((len(anchor) - 1) * self._constant - chosen)
+            lines.append(self._other_than(anchor))
         self._hold(("planes", self._slots[0]), lines)
         self._slots.rotate(-1)
         self._run.count("planes", len(signed))
