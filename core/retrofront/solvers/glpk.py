@@ -159,6 +159,8 @@ class GlpkSession:
         controls.tol_int, controls.tol_obj = 1e-10, 1e-12
         # Plain branching with no preprocessing makes more nodes, but takes half the time on the test programs.
         controls.br_tech, controls.pp_tech, controls.use_sol = glpk.GLP_BR_MFV, glpk.GLP_PP_NONE, int(suggested)
+        # The long-step ratio test gains nothing here, and rounding can fail an assertion in it, which ends the process.
+        controls.flip = glpk.GLP_OFF
         if effort.nodes is not None:
             # With few nodes, the caller's order matters: its last columns decide the most.
             controls.br_tech = glpk.GLP_BR_LFV
