@@ -73,6 +73,13 @@ def test_a_layer_leaves_the_part_beneath_it(tmp_path):
     assert (values(tmp_path, data, roof="wool")["npv"], warnings(tmp_path, data)) == (pytest.approx(3845, abs=0.5), "")
 
 
+def test_a_layer_that_would_give_up_stored_carbon_is_pointed_out(tmp_path):
+    data = case("field/stored-carbon")
+    for space in data["buildings"][0]["spaces"]:
+        space["embodied_ghg"] = -80
+    assert "`embodied_ghg`" in warnings(tmp_path, data)
+
+
 def test_stored_carbon_counts_once(tmp_path):
     stored = [values(tmp_path, case("field/stored-carbon"), walls=f"fibre-{n}")["ghg_embodied"] for n in (15, 50)]
     assert stored == [-4800, -4800]

@@ -39,6 +39,7 @@ def test_a_file_that_is_open_in_excel_leaves_all_as_they_were(tmp_path, cli, mon
     assert (code, f"{locked}: cannot be written" in err, contents(tmp_path / "out") == before) == (2, True, True)
     assert "out-new" in err
     assert len(retrofront.load_result(next((tmp_path / "out-new").rglob("result.json"))).plans) == 2
+    assert "out-new-2" in cli(command, study, "--out", "out", "--grid", "2")[2]
 
 
 def test_a_folder_is_tried_once_and_without_tempfile(tmp_path, monkeypatch):

@@ -172,6 +172,11 @@ def window_list(tmp_path, header, cells, **space):
         ("cost (kr/m²)", "11,5 tkr/st", 460_000),
         ("cost;maintenance", "5000 kr/m2;3 kr/m2/år", 500_000),
         ("cost;per", "11500;Space", 11_500),
+        ("cost (SEK per st)", "11 500 kr", 460_000),
+        ("cost (kSEK/st)", "11,5 kSEK", 460_000),
+        ("cost (per piece)", "SEK 11 500", 460_000),
+        ("cost;unit", "11500;kr/st", 460_000),
+        ("cost (SEK/unit);unit", "5000;m2", 500_000),
     ],
 )
 def test_a_unit_in_a_cell_is_honoured(tmp_path, header, cells, paid):
@@ -195,6 +200,53 @@ def test_a_unit_in_a_cell_is_honoured(tmp_path, header, cells, paid):
 def test_or_else_it_is_refused(tmp_path, header, cells, words):
     with pytest.raises(retrofront.StudyError, match=words):
         window_list(tmp_path, header, cells)
+
+
+@pytest.mark.parametrize(
+    ("value", "form", "paid"),
+    [
+        (4.5, '0.0 "tkr"', 450_000),
+        (4500, '#,##0, "tkr"', 450_000),
+        (4500, '_-* #,##0\\ "kr"_-;\\-* #,##0', 450_000),
+        (900, '[$kr-41D]#,##0"/st"', 36_000),
+        (900, '"SEK"#,##0 "each"', 36_000),
+        (900, '0 "kr per st"', 36_000),
+        (450, '#,##0 "€"', None),
+    ],
+)
+def test_a_unit_in_a_number_format_is_honoured_or_refused(tmp_path, value, form, paid):
+    book, data = openpyxl.Workbook(), studies.small() | {"options": "prices.xlsx"}
+    for row in (
+        ["pos", "id", "type", "u", "g", "glazed_fraction", "lifetime", "cost"],
+        [None, None, None, "W/m²K"],
+        [1, "Windows"],
+        [1.1, "w", "window", 1, 0.5, 0.7, 30, value],
+        [None, "VAT 25 %", *[None] * 5, 1000],
+    ):
+        book.active.append(row)
+    book.active.merge_cells("C1:C2")
+    book.active["H4"].number_format = form
+    book.save(tmp_path / "prices.xlsx")
+    for window in data["buildings"][0]["spaces"][2:4]:
+        window |= {"area": 100, "count": 40}
+    if paid is None:
+        with pytest.raises(retrofront.StudyError, match=r"H4.*must be in SEK"):
+            studies.load(tmp_path, data)
+    else:
+        assert retrofront.evaluate(studies.load(tmp_path, data), {"house": {"south": "w"}})["investment"] == paid
+
+
+def test_pieces_count_in_a_type_with_no_area(tmp_path):
+    rows = "id;type;saving;q;lifetime;cost\ntap;water;0,1;;15;500 kr/st\nftx;ventilation;;0,2;20;9000 {}/st"
+    (tmp_path / "prices.csv").write_text(rows.format("SEK"))
+    data = studies.small() | {"options": "prices.csv"}
+    data["buildings"][0]["spaces"] += [{"id": "taps", "type": "water", "count": 12}, {"id": "one", "type": "water"}]
+    study = studies.load(tmp_path, data)
+    assert retrofront.evaluate(study, {"house": {"taps": "tap", "one": "tap", "air": "ftx"}})["investment"] == 15_500
+    assert ["'one' has no `count`" in warning for warning in study.warnings] == [True]
+    (tmp_path / "prices.csv").write_text(rows.format("EUR"))
+    with pytest.raises(retrofront.StudyError, match=r"F3.*must be in kr"):
+        studies.load(tmp_path, data | {"currency": ""})
 
 
 @pytest.mark.parametrize("code", ["utf-8-sig", "utf-16", "cp1252"])

@@ -2,6 +2,7 @@
 
 import csv
 import functools
+import re
 from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
@@ -96,6 +97,14 @@ EXACT = {
     "summer time with offsets": lambda y: y.table(y.place()[:2], times=[t.isoformat() for t in y.zoned(y.city)]),
     "half hours by their end": Year.half_hours_by_their_end,
     "hours by their end": lambda y: y.table(times=[t + HOUR for t in y.times]),
+    "by their end, said": lambda y: y.table(y.place(stamps="end"), times=y.times, rows=np.roll(y.rows, 1, axis=0)),
+    "from February, by another title": lambda y: y.table(
+        None, HEADER.replace("time", "Date/Time"), [t + 744 * HOUR for t in y.times], np.roll(y.rows, -744, axis=0)
+    ),
+    "newest first, and one too many": lambda y: y.table(
+        times=[y.times[-1] + HOUR, *y.times[::-1]], rows=np.vstack([y.rows[:1], y.rows[::-1]])
+    ),
+    "blank at night": lambda y: [re.sub(r",0.0,0.0,0.0$", ",,,", line) for line in y.table()],
     "UTC, unsaid": lambda y: y.table(times=y.unzoned(UTC)),
     "°F, unsaid": lambda y: y.table(rows=y.rows * [1.8, 1, 1, 1] + [32, 0, 0, 0]),
     "kelvin, unsaid": lambda y: y.table(rows=y.rows + np.array([273.15, 0, 0, 0])),
@@ -178,6 +187,37 @@ def test_what_cannot_be_settled_says_what_to_add(tmp_path):
             read_weather(read(tmp_path, year.table(rows=year.rows * factors)))
     swapped = read_weather(read(tmp_path, year.table(rows=year.rows[:, [0, 1, 3, 2]])))
     assert "miss the global" in swapped.warnings[-1]
+
+
+def test_stamps_at_the_end_are_known_on_a_clock_with_summer_time(tmp_path):
+    year = year_of("gothenburg")
+    ends = [(t + HOUR).astimezone(year.city).replace(tzinfo=None) for t in year.zoned(UTC)]
+    assert (
+        read_weather(read(tmp_path, year.table(times=ends))).digest == read_weather(read(tmp_path, year.table())).digest
+    )
+
+
+@pytest.mark.parametrize(
+    ("columns", "rows", "words"),
+    [
+        ([1, 2, 3], slice(2160, 2880), "no radiation on 30 days (1 Apr to 30 Apr)"),
+        ([0], slice(0, 240), "never changes"),
+    ],
+)
+def test_a_dead_sensor_is_pointed_out(tmp_path, columns, rows, words):
+    year = year_of("gothenburg")
+    values = year.rows.copy()
+    values[rows, columns] = 0
+    assert words in read_weather(read(tmp_path, year.table(rows=values))).warnings[-1]
+
+
+def test_rows_that_may_be_stamped_at_their_end_say_what_to_add(tmp_path):
+    year = year_of("gothenburg")
+    late = year.table(rows=np.roll(year.rows, 1, axis=0))
+    assert "`stamps, end`" in read_weather(read(tmp_path, late)).warnings[0]
+    site = {"file": "site.csv", "stamps": "end"}
+    weather = studies.load(tmp_path, studies.small() | {"weather": site}).buildings[0].weather
+    assert (weather.warnings, weather.total.tolist()) == ((), year.rows[:, 1].tolist())
 
 
 def test_an_older_pvgis_epw_equals_its_csv(tmp_path):

@@ -158,3 +158,21 @@ def test_only_known_kinds_of_component_are_accepted():
     model.either = Disjunction(expr=[model.case, model.other])
     pyo.TransformationFactory("gdp.bigm").apply_to(model)
     assert free > tied > front(model)[0]
+
+
+@both_solvers
+def test_either_of_two_fuels(solver):
+    rng, model = random.Random(11), pyo.ConcreteModel()
+    cost = [round(rng.uniform(2e4, 9e5), 2) for _ in range(COUNT)]
+    saving = [round(rng.uniform(1e3, 6e4), 1) for _ in range(COUNT)]
+    model.x, model.pump = pyo.Var(range(COUNT), domain=pyo.Binary), pyo.Var(domain=pyo.Binary)
+    model.power, model.oil = pyo.Var(domain=pyo.NonNegativeReals), pyo.Var(domain=pyo.NonNegativeReals)
+    heat = 4e5 - sum(s * model.x[i] for i, s in enumerate(saving))
+    rows = [model.power + model.oil == heat, model.power <= 1e6 * model.pump, model.oil <= 1e6 * (1 - model.pump)]
+    model.rows = pyo.ConstraintList(rule=rows)
+    model.cost = pyo.Objective(expr=sum(c * model.x[i] for i, c in enumerate(cost)) + 3e5 * model.pump)
+    model.carbon = pyo.Objective(expr=0.03 * model.power + 0.2 * model.oil)
+    picks = np.array(list(itertools.product((0, 1), repeat=COUNT + 1)))
+    true = np.column_stack([picks @ [*cost, 3e5], (4e5 - picks @ [*saving, 0]) * np.where(picks[:, -1], 0.03, 0.2)])
+    front = retrofront.pareto_front(model, [model.cost, model.carbon], solver=solver)
+    assert_same_front(np.array(front.points), brute_front(true), 1e-7)

@@ -80,6 +80,7 @@ def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     for member in study.members:
         for space in (space for space in member.spaces if space.type in _TILTS):
             lost = [key for key in ("delta_u", "maintenance", "renewal_cost") if space.get(key)]
+            lost += ["embodied_ghg"] if space.get("embodied_ghg", 0.0) < 0 else []
             layers = [each.id for each in space.options if lost and each["thickness"] and each["keeps_part"] is None]
             if layers:
                 named = f"'{layers[0]}'" + f" (and {len(layers) - 1} more)" * (len(layers) > 1)

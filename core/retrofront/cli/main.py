@@ -3,6 +3,7 @@
 import atexit
 import contextlib
 import gc
+import itertools
 import json
 import sys
 from collections.abc import Callable, Iterator
@@ -80,11 +81,11 @@ def _save(save: Callable[[Path], list[Path]], folder: Path) -> list[Path]:
     try:
         return save(folder)
     except StudyError as error:
-        spare = folder.resolve().with_name(f"{folder.resolve().name}-new")
+        names = (f"{folder.resolve().name}-new{f'-{number}' * (number > 1)}" for number in itertools.count(1))
+        spare = next(each for each in map(folder.resolve().with_name, names) if not each.exists())
         with contextlib.suppress(StudyError):
-            if not spare.exists():
-                save(spare)
-                error = StudyError([*error.mistakes, Mistake(str(spare), "", "has the new result instead.")])
+            save(spare)
+            error = StudyError([*error.mistakes, Mistake(str(spare), "", "has the new result instead.")])
         raise error from None
 
 

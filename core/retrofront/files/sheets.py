@@ -20,7 +20,7 @@ MOST_UNPACKED_MB = 60
 class Stored(str):
     """A number that a workbook holds as one. It is in `number`, and `percent` says if it is shown as per cent.
 
-    `shown_unit` is the text that the cell's format puts after it, if that has a "/", as in kr/st.
+    `shown_unit` is the unit that the cell's format shows with it, as in kr/st.
     """
 
     number: float
@@ -52,10 +52,12 @@ class Workbook:
         for each in (values, formulas):
             each.reset_dimensions()  # many programs state them wrongly
         xml = self._xml(name)
-        merged, zeros_are_false = _merged_downwards(xml), self._zeros_are_placeholders(xml)
+        merged, zeros_are_placeholders = _merged_downwards(xml), self._zeros_are_placeholders(xml)
         from_above: dict[int, tuple[int, str]] = {}  # by column: the last row that a merged cell covers, and its text
         for number, (row, written) in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=False), 1):
-            texts = [_text(cell, original, zeros_are_false) for cell, original in zip(row, written, strict=False)]
+            texts = [
+                _text(cell, original, zeros_are_placeholders) for cell, original in zip(row, written, strict=False)
+            ]
             from_above = {column: each for column, each in from_above.items() if each[0] >= number}
             for column, (_, text) in from_above.items() if any(texts) else ():
                 texts += [""] * (column + 1 - len(texts))
@@ -111,10 +113,10 @@ def _merged_downwards(xml: str) -> dict[int, list[tuple[int, int]]]:
     return merged
 
 
-def _text(cell: Any, original: Any, zeros_are_false: bool) -> str:
+def _text(cell: Any, original: Any, zeros_are_placeholders: bool) -> str:
     value = cell.value
     if original.data_type == "f":
-        placeholder = zeros_are_false and (value == 0 or (cell.is_date and value == datetime.time()))
+        placeholder = zeros_are_placeholders and (value == 0 or (cell.is_date and value == datetime.time()))
         if placeholder or (value is None and cell.data_type not in ("s", "str")):
             return Uncomputed("=")
     if isinstance(value, datetime.timedelta):
@@ -122,8 +124,16 @@ def _text(cell: Any, original: Any, zeros_are_false: bool) -> str:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return "" if value is None else unicodedata.normalize("NFC", str(value))
     form = (cell.number_format or "").split(";")[0]
-    literal = "".join(quoted or escaped for quoted, escaped in re.findall(r'"([^"]*)"|\\(.)', form)).strip()
     stored = Stored(repr(value).removesuffix(".0"))
     stored.number, stored.percent = value, "%" in re.sub(r'"[^"]*"|\\.', "", form)
-    stored.shown_unit = literal if "/" in literal.strip("/") else ""
+    stored.shown_unit = _unit_shown_by(form)
     return stored
+
+
+def _unit_shown_by(form: str) -> str:
+    """The currency and the text of a number format, such as `[$€-407]#,##0"/Stk"`."""
+    tokens = re.findall(r'"([^"]*)"|\\(.)|\[\$([^\]-]*)[^\]]*\]|\[[^\]]*\]|[_*].|([€£$])|([0#?])', form)
+    text = " ".join("".join("".join(token[:4]) or " " * bool(token[4]) for token in tokens).split())
+    if re.search(r"[0#],+(?![0#,])", form):  # it shows thousands, but holds the whole number
+        text = re.sub(r"^[kKtTmM](?=[A-Z]{3}|kr|[€£$]|$)", "", text)
+    return text.strip("/ ") if re.search(r"[^\W\d]|[€£$]", text) else ""

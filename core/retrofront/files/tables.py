@@ -82,11 +82,13 @@ def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHead
     for _, row in itertools.islice(rows, _HEADER_WITHIN):
         if is_header(header := _clean(row)):
             body = [(number, cells) for number, each in rows if any(cells := _clean(each)) and cells != header]
-            if body and _is_units(body[0][1]):
-                header = [
-                    f"{a} ({b.strip('()[]')})" if b and "(" not in a else a
-                    for a, b in itertools.zip_longest(header, body.pop(0)[1], fillvalue="")
-                ]
+            # A title that is merged over the row of units stands in that row too.
+            below = [
+                (a, b * (a != b)) for a, b in itertools.zip_longest(header, body[0][1] if body else [], fillvalue="")
+            ]
+            if body and _is_units([unit for _, unit in below]):
+                header = [f"{a} ({b.strip('()[]')})" if b and "(" not in a else a for a, b in below]
+                del body[0]
             mark = decimal_mark((c for _, cells in body for c in cells if not isinstance(c, Stored)), delimiter)
             return Table(source, header, body, above, mark)
         above.append(_clean(row))

@@ -19,10 +19,10 @@ _ALSO: dict[str, dict[str, float]] = {
     "share": {"%": 1e-2, "percent": 1e-2, "fraction": 1, "0-1": 1},
     "years": {"y": 1, "yr": 1, "yrs": 1, "year": 1, "a": 1, "år": 1},
     "°": {"deg": 1, "degrees": 1},
-    "°C": {"c": 1, "degc": 1},
+    "°C": {"c": 1, "degc": 1, "celsius": 1, "degreescelsius": 1},
     "1/h": {"ach": 1, "h-1": 1, "/h": 1},
     "W/m·K": {"mw/mk": 1e-3},
-    "W/m²": {"wh/m2": 1},
+    "W/m²": {"wh/m2": 1, "wm-2": 1, "kw/m2": 1e3},
     "kWh/y": {"kwh": 1, "mwh": 1e3},
     "kWh/m²·y": {"kwh/m2": 1},
     "kg CO2e": {"kg": 1, "kgco2": 1, "kgco2eq": 1, "t": 1e3, "tco2e": 1e3},
@@ -47,7 +47,13 @@ def split_header(header: str) -> tuple[str, str]:
 
 def basis_named(word: str) -> str:
     """ "m2", "piece" or "space" for a word that price lists have for one of them, and else ""."""
-    return _BASIS_OF.get(_plain(word).removeprefix("/").removeprefix("per"), "")
+    return _BASIS_OF.get(_plain(word).removeprefix("/").removeprefix("per"), "") or split_basis(word)[1]
+
+
+def currency_in(written: str) -> str:
+    """The currency of a unit such as kSEK/m², as it is written there. "" if it has none."""
+    found = re.fullmatch(rf"(?:{'|'.join(_MULTIPLES)})?([a-z]{{3}}|kr|[€£$])", _plain(written).partition("/")[0])
+    return "" if found is None else "kr" if found[1].endswith("kr") else found[1].upper()
 
 
 def split_basis(written: str) -> tuple[str, str]:

@@ -98,8 +98,8 @@ def _noting(function: Callable[..., Any], plugin: str, spec: Callable[..., Any])
     parameters = inspect.signature(function).parameters.values()
     plain = (each for each in parameters if each.kind not in (each.VAR_POSITIONAL, each.VAR_KEYWORD))
     wanted = [each for each in plain if each.name in offered or each.default is each.empty]
-    for name in (each.name for each in wanted if each.name not in offered):
-        raise TypeError(f"{spec.__name__} has no argument '{name}'.{suggestion(name, offered)}")
+    if unknown := [each.name for each in wanted if each.name not in offered]:
+        raise TypeError(f"{spec.__name__} has no argument '{unknown[0]}'.{suggestion(unknown[0], offered)}")
     by_position = [offered.index(each.name) for each in wanted if each.kind == each.POSITIONAL_ONLY]
     by_name = {each.name: offered.index(each.name) for each in wanted[len(by_position) :]}
 

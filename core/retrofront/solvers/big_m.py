@@ -1,4 +1,7 @@
-"""Shrinks each "big M", a huge coefficient by which a binary switches a row off, to what the row needs."""
+"""Shrinks each "big M", a huge coefficient by which a binary switches a row off, to what the row needs.
+
+If other rows keep `heat` below 4e5, then `heat ≤ 1e9 · pump` becomes `heat ≤ 4e5 · pump`, give or take a margin.
+"""
 
 import math
 

@@ -14,7 +14,7 @@ from retrofront.plugins.solvers import Effort, Outcome, Solver
 _OPTIONS = {
     "output_flag": False,
     "mip_abs_gap": 0.0,
-    "mip_feasibility_tolerance": 1e-9,
+    "mip_feasibility_tolerance": 1e-7,  # that of its simplex method. Any less, and it drops feasible nodes
     "small_matrix_value": 1e-12,
     # These would run again at each of many small solves.
     "presolve": "off",

@@ -45,6 +45,8 @@ class Presolved:
             if not (continuous := ~self.matrices.integer[row.columns]).any():
                 continue
             terms = row.values * solution[row.columns]
+            # The error allowed is a share of the continuous terms, and not of a big M. Near 0, a thousandth of a
+            # column's unit stands in for their size. The rest is rounding.
             size = np.abs(terms[continuous]).max() + 1e-3 * np.abs(row.values[continuous]).max()
             room = _TOLERANCE * size + 1e-14 * np.abs(terms).sum() + row.noise
             if not row.lower - room <= math.fsum(terms) <= row.upper + room:
@@ -99,6 +101,7 @@ def _without_totals(matrices: Matrices) -> tuple[Matrices, list[tuple[int, Row]]
             waiting.append(other)
             for column in rows[other].columns.tolist():
                 rows_with[column].add(other)
+        # Fixed at 0 and called integer, the column is passed over by every later step.
         lower[total], upper[total], integer[total], expressions[:, total] = 0, 0, True, 0
     rows = [row for row in rows if math.isfinite(row.lower) or math.isfinite(row.upper)]
     return Matrices(matrices.variables, lower, upper, integer, rows, expressions), definitions

@@ -99,10 +99,15 @@ class Catalogue:
         return tuple(spaces)
 
     def _check_measures(self, space: Space, origin: Where) -> None:
-        """Prices per m² need an area, and those per piece a count."""
+        """Prices per m² need an area, and those per piece a count. A price list has "per piece" for a system too."""
         priced = [(option, self._per_from[option.id]) for option in space.options if option["per"]]
         for record, place in ((space, origin), *priced):
-            if (key := lacking_measure(record, space)) is not None:
+            key = lacking_measure(record, space)
+            if key is None or (key == "count" and self._registry.types[space.type].single):
+                continue
+            if key == "count" and space.get("area") is None and place.place.startswith("cell"):
+                self._fields.warn(place, f"is per piece, and counts once, as the space '{space.id}' has no `count`.")
+            else:
                 self._fields.fail(place, f"is per {record['per']}, so the space '{space.id}' needs `{key}`.")
 
     def _type(self, row: Mapping[str, Any], where: Where) -> ComponentType | None:

@@ -12,16 +12,19 @@ from retrofront.errors import mistake
 from retrofront.files.numbers import Unreadable, parse_number
 from retrofront.files.sheets import Stored, Uncomputed
 from retrofront.files.tables import Table, column_name, read_table
-from retrofront.files.units import factor, split_header
+from retrofront.files.units import factor, split_basis, split_header
 from retrofront.plugins.keys import Key
 
 _REMARKS = re.compile(r"(#.*|notes?|comments?|remarks?|description|source|assumed)", re.IGNORECASE)
-_TOTAL = re.compile(r"(grand |sub.?|del|zwischen)?(totals?|totalt|sum|summa|summe|gesamt)(?![\w-])", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(grand |sub.?|del|zwischen)?(totals?|totalt|sum|summa|summe|gesamt|vat|moms|mwst)(?![\w-])", re.IGNORECASE
+)
+_NUMBERING = ("pos", "position", "no", "nr", "item", "line")  # columns that number a heading too
 _PER = ("unit", "uom", "enhet", "einheit")  # what price lists call that column
 _FLAGS = dict.fromkeys(("true", "yes", "y", "x", "1", "ja", "sant"), True) | dict.fromkeys(
     ("false", "no", "n", "0", "nej", "falskt"), False
 )
-_WITH_UNIT = re.compile(r"([€£$]?)\s*([^a-zA-Z%€£$°:]*\d(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
+_WITH_UNIT = re.compile(r"([€£$]|[A-Z]{3}|kr|)\s*([^a-zA-Z%€£$°:]*\d(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 
 
 class Cell(str):
@@ -68,11 +71,12 @@ class Cell(str):
     def _own_unit(self, content: str) -> str:
         """That in the cell. A bare currency keeps what the header says that it counts for."""
         if isinstance(content, Stored):
-            return content.shown_unit
-        found = _WITH_UNIT.fullmatch(content[:200])
-        own = "" if found is None else (found[1] + (f" {found[3]}" if found[1] else found[3])).strip()
-        is_bare = own and not re.search(r"/|per |each$", own)
-        return own + "".join(self.header_unit.partition("/")[1:]) if is_bare and _is_money(self.header_unit) else own
+            own = content.shown_unit
+        else:
+            found = _WITH_UNIT.fullmatch(content[:200])
+            own = "" if found is None else f"{found[1]} {found[3]}".strip()
+        is_bare, basis = own and not re.search(r"/|per |each$", own), split_basis(self.header_unit)[1]
+        return f"{own}/{basis}" if is_bare and basis else own
 
     def _number(self, content: str, key: Key, currency: str) -> float:
         unit = (self._own_unit(content) or self.header_unit) if self.unit_given is None else self.unit_given
@@ -88,10 +92,6 @@ class Cell(str):
         except Unreadable as error:
             raise Unreadable(f"'{content[:40]}' {error}") from error
         return number if scale == 1 else float(f"{number * scale:.15g}")
-
-
-def _is_money(unit: str) -> bool:
-    return bool(re.match(r"([A-Z]{3}|kr|[€£$])\s*/", unit))
 
 
 @frozen
@@ -157,9 +157,12 @@ def _is_heading_or_total(row: dict[str, Cell], texts: list[str], section: str) -
         return False
     if "id" in by_key and section != "options":
         return bool(_TOTAL.fullmatch(by_key["id"].rstrip(": "))) or (section == "spaces" and len(row) == 1)
-    has_numbers = any(re.match(r"[-+€£$]?\s*\d|=$", cell) for key, cell in by_key.items() if key != "id")
-    is_total = any(_TOTAL.match(text) for text in texts)
-    return is_total or not has_numbers or (len(row) == 1 and "type" not in by_key)
+    figures = [cell for key, cell in by_key.items() if key.rstrip(".") not in ("id", *_NUMBERING)]
+    numbers = sum(bool(re.match(r"[-+€£$]?\s*\d|=$", cell)) for cell in figures)
+    # A measure that lacks its type may have "Total" in its description. It then has an id, and its own figures.
+    is_measure = "id" in by_key and not _TOTAL.match(by_key["id"]) and numbers > 1
+    is_total = not is_measure and any(_TOTAL.match(text) for text in texts)
+    return is_total or not numbers or (len(row) == 1 and "type" not in by_key)
 
 
 def _is_header(row: Sequence[str]) -> bool:

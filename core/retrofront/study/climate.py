@@ -19,7 +19,7 @@ SITE_KEYS = (
     Key("longitude", "°", "east is positive", required=True, low=-180, high=180),
     Key("utc_offset", "h", "of local standard time", required=True, low=-12, high=14),
 )
-_FILE_KEYS = (Key("file", kind="text"), *(evolve(key, required=False) for key in SITE_KEYS))
+_FILE_KEYS = (Key("file", kind="text"), Key("stamps"), *(evolve(key, required=False) for key in SITE_KEYS))
 CLIMATE_KEYS = (
     *SITE_KEYS,
     Key("temperature", "°C", "monthly means", kind="numbers", lengths=(12,), required=True, low=-60, high=45),
@@ -85,6 +85,6 @@ def _with_typed_site(raw: Any) -> Any:
     """A coordinate or an offset may be text, such as "33°24' S" or "+05:30"."""
     if not isinstance(raw, Mapping):
         return raw
-    readers = {key.name: FACTS[key.name][1] for key in SITE_KEYS}
+    readers = {key.name: FACTS[key.name][1] for key in _FILE_KEYS[1:]}
     texts = {key: value for key, value in raw.items() if canonical(key) in readers and isinstance(value, str)}
     return {**raw, **{key: readers[canonical(key)](text) for key, text in texts.items()}}

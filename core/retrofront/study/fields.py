@@ -15,7 +15,7 @@ from attrs import evolve, frozen
 
 from retrofront.errors import Mistake, StudyError, likely_meant, suggestion
 from retrofront.files.numbers import Unreadable
-from retrofront.files.units import basis_named
+from retrofront.files.units import basis_named, currency_in
 from retrofront.plugins.keys import Key
 from retrofront.study.cells import Cell, table_rows
 
@@ -174,6 +174,8 @@ class Fields:
         try:
             if isinstance(raw, Cell):
                 where = Where(raw.source, f"cell {raw.name} ({key.name})")
+                if key.unit.startswith("money"):  # in a study that names no currency, the first that is met counts
+                    self.currency = self.currency or currency_in(raw.written_unit)
                 raw = raw.raw(key, self.currency)
             return self.read(raw, key.keys, where) if key.kind == "table" else self._convert(raw, key)
         except (Invalid, Unreadable) as error:

@@ -18,7 +18,11 @@ _MEASURES = {"m2": "area", "piece": "count"}
 def with_per(
     fields: Fields, row: Mapping[str, Any], kind: ComponentType, declared: Iterable[Key], where: Where
 ) -> tuple[Mapping[str, Any], Where]:
-    """The row with `per` spelt out and the cells' units freed of it, and the place that says what `per` is."""
+    """The row with `per` spelt out and the cells' units freed of it, and the place that says what `per` is.
+
+    The column `per` and every unit in the row must agree. Two kinds of header say too little to count, since they
+    stand over rows of all kinds: "per unit" where the row has a `per`, and "per m²" where the type has no area.
+    """
     known = {key.name: key for key in declared}
     if known["per"] is not keys.PER:  # a plugin has a key of that name
         return row, where
@@ -35,14 +39,17 @@ def with_per(
         if not basis:
             continue
         row[spelt] = cell.in_unit(unit)
-        if stated is None and not has_area and (basis == "piece" or not cell.has_own_unit):
-            if basis == "m2":
-                cause = f"is per m², but the type '{kind.name}' has no area, so its prices count once."
-                fields.warn(Where(cell.source, f"column '{spelt}'"), cause)
+        from_header = not cell.has_own_unit
+        if from_header and per and stated is not None and cell.header_unit.casefold().endswith("unit"):
+            continue
+        if from_header and basis == "m2" and stated is None and not has_area:
+            cause = f"is per m², but the type '{kind.name}' has no area, so its prices count once."
+            fields.warn(Where(cell.source, f"column '{spelt}'"), cause)
         elif not per:
             per, origin = basis, place_of(cell, where)
         elif basis != per:
             fields.fail(place_of(cell, where), f"is per {basis}, but the row's other prices are per {per}.")
+    # Left unsaid, m² also fits a space of this type that has no area.
     is_default = stated is None and has_area and per == "m2"
     return row | ({title: per} if per and not is_default else {}), origin
 

@@ -49,6 +49,7 @@ class Rows:
 
 def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
     """Each usable column as 8,760 hourly means from 1 January, and warnings about what was filled or left out."""
+    rows = _in_order(rows)
     kept = ~((rows.month == 2) & (rows.day == 29))
     hours = _without_summer_time(_hours_of_year(path, rows, kept))
     means = {name: _hourly_means(COLUMNS[name], values[kept], hours) for name, values in rows.columns.items()}
@@ -73,6 +74,16 @@ def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
                 "They were filled from the hours and days around them."
             )
     return year, warnings
+
+
+def _in_order(rows: Rows) -> Rows:
+    """Oldest first, and without a last row that starts the year again."""
+    moment = (rows.month * 31 + rows.day) * 24 + rows.hour
+    order = np.arange(len(moment))[:: -1 if np.sign(np.diff(moment)).sum() < 0 else 1]
+    if len(order) > HOURS and moment[order[-1]] == moment[order[0]] != moment[order[-2]]:
+        order = order[:-1]
+    columns = {name: values[order] for name, values in rows.columns.items()}
+    return Rows(rows.line[order], rows.month[order], rows.day[order], rows.hour[order], columns)
 
 
 def _without_summer_time(hours: Ints) -> Ints:
@@ -113,6 +124,8 @@ def _hours_of_year(path: Path, rows: Rows, kept: Flags) -> Ints:
     if steps.sum() >= HOURS:
         at = line[1:][np.cumsum(steps) >= HOURS][0]
         raise mistake(path, f"line {at}", "the rows go back in time or past one year. Give one year, in order.")
+    if (usual := int(np.median(steps))) > 1:
+        raise mistake(path, "", f"has a row every {usual} hours. Give one for every hour.")
     if steps.sum() < HOURS - 1:
         raise mistake(
             path,

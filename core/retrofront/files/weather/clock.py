@@ -3,6 +3,9 @@
 The misfit of a reading is the radiation that it cannot explain: light from a sun that is too low, and the
 difference between the global radiation and its parts. Good files lie up to half an hour beside the sun, so
 only whole hours are put right, and only if they fit far better than anything within that half hour.
+
+The readings are tried from the simplest: as the file states, by another convention, and then each with summer time.
+In a tie the simpler stays. A row stamped 13:00 that holds the hour from 12:00 to 13:00 is one hour *late*.
 """
 
 import functools

@@ -45,7 +45,7 @@ def read_epw(path: Path, text: str, given: Mapping[str, float]) -> Weather:
 
 def _site(path: Path, location: list[str], start: str, given: Mapping[str, float]) -> Site:
     place = _place(location) | dict(given)
-    if len(place) < 3:
+    if not {"latitude", "longitude", "utc_offset"} <= place.keys():
         raise mistake(path, "LOCATION", "lacks the latitude, longitude and time zone.")
     latitude, longitude, zone = place["latitude"], place["longitude"], place["utc_offset"]
     offset = re.search(r"Irradiance Time Offset \(h\):\s*([-+]?\d+[.,]?\d*)", start, re.IGNORECASE)

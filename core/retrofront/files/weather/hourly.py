@@ -32,6 +32,7 @@ _NAMES = {
 }
 _MEANINGS = {spelling: name for name, spellings in _NAMES.items() for spelling in spellings.split()}
 _WATT_HOURS = {"wh/m2": 1.0, "kwh/m2": 1e3, "j/m2": 1 / 3600, "kj/m2": 1 / 3.6, "mj/m2": 1e3 / 3.6, "j/cm2": 10 / 3.6}
+_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(\D|$)|\d{8}[:T ]\d")
 Row = tuple[int, list[str]]
 
 
@@ -49,7 +50,7 @@ def read_hourly(path: Path, table: Table, given: Mapping[str, float]) -> Weather
     rows_an_hour = max(round(len(rows) / 8760), 1)
     columns = {name: _values(table, rows, index, name, rows_an_hour) for name, index in at.items() if name not in texts}
     dated = Rows(np.array([number for number, _ in rows]), when.month, when.day, when.hour, columns)
-    return weather_of(path, dated, _site(table, at, when.zone, given))
+    return weather_of(path, dated, _site(table, at, when, rows_an_hour, given))
 
 
 def _meaning(title: str) -> str | None:
@@ -67,6 +68,10 @@ def _columns(table: Table) -> dict[str, int]:
         raise mistake(table.source, "header", f"has two columns for the same thing: '{twice[0]}' and '{twice[-1]}'.")
     if "direct" in at:
         at.pop("beam", None)
+    if not at.keys() & {"time", "date", "month"}:  # a column of dates counts, whatever it is called
+        first = table.rows[0][1] if table.rows else []
+        dated = [index for index, text in enumerate(first) if _DATE.match(text)]
+        at |= {"date" if "hour" in at else "time": dated[0]} if dated else {}
     return at
 
 
@@ -81,14 +86,16 @@ def _data_rows(table: Table, at: Mapping[str, int]) -> list[Row]:
             cause = "has more cells than the header. With decimal commas, use semicolons."
             raise mistake(table.source, f"line {number}", cause)
         cells = cells + [""] * (width - len(cells))
-        for index in (index for index in at.values() if isinstance(cells[index], Uncomputed)):
-            raise mistake(table.source, f"cell {column_name(index)}{number}", Uncomputed.CAUSE)
+        if uncomputed := [index for index in at.values() if isinstance(cells[index], Uncomputed)]:
+            raise mistake(table.source, f"cell {column_name(uncomputed[0])}{number}", Uncomputed.CAUSE)
         rows.append((number, cells))
     return rows
 
 
-def _site(table: Table, at: Mapping[str, int], zone: float | None, given: Mapping[str, float]) -> Site:
-    stated, unreadable = stated_facts(table.above)
+def _site(
+    table: Table, at: Mapping[str, int], when: stamps.Stamps, rows_an_hour: int, given: Mapping[str, float]
+) -> Site:
+    (stated, unreadable), zone = stated_facts(table.above), when.zone
     facts, titles = stated | dict(given), {name: table.header[index].casefold() for name, index in at.items()}
     if zone is None:
         zone = 0.0 if "utc" in titles.get("time", "") else facts.get("clock")
@@ -97,8 +104,8 @@ def _site(table: Table, at: Mapping[str, int], zone: float | None, given: Mappin
     if zone is not None and "longitude" in facts:
         facts.setdefault("utc_offset", zone or round(facts["longitude"] / 15))
     lacking = [name for name in ("latitude", "longitude", "utc_offset") if name not in facts]
-    for name in (name for name in lacking if name in unreadable):
-        raise mistake(table.source, name, unreadable[name])
+    if mistyped := [name for name in lacking if name in unreadable]:
+        raise mistake(table.source, mistyped[0], unreadable[mistyped[0]])
     if lacking:
         how = "in lines above the header, such as `latitude, 57.7`, or as weather = { file = …, latitude = … }"
         raise mistake(table.source, "", f"does not say where it is. Give {', '.join(lacking)} {how}.")
@@ -108,7 +115,11 @@ def _site(table: Table, at: Mapping[str, int], zone: float | None, given: Mappin
         return Site(*place, clock, facts.get("shift", 0.0) - 0.5, timing_known=True)
     if "clock" in facts:  # Open-Meteo gives the mean of the hour before the stamp
         return Site(*place, clock + 1)
-    return Site(*place, clock)
+    named = re.search(r"(?<![a-z])(start|end)", titles.get("time", ""))  # as in period_end
+    if when.by_their_end or not (named or "stamps" in facts):
+        return Site(*place, clock, may_be_by_end=not when.by_their_end)
+    by_their_end = facts.get("stamps", named is not None and named[1] == "end")
+    return Site(*place, clock + by_their_end / rows_an_hour, timing_known=True)
 
 
 def _values(table: Table, rows: list[Row], index: int, name: str, rows_an_hour: int) -> Floats:
@@ -123,6 +134,9 @@ def _values(table: Table, rows: list[Row], index: int, name: str, rows_an_hour: 
             return math.nan
 
     values, title = np.array([value(number, cells[index]) for number, cells in rows], float), table.header[index]
+    is_blank = np.array([not cells[index] for _, cells in rows])
+    if name != "temperature" and 0.35 < is_blank.mean() < 0.65 and (values == 0).mean() < 0.1:  # the nights
+        values[is_blank] = 0.0
     unit = "" if title.casefold() in _MEANINGS else split_header(title)[1]
     if name == "temperature" and (scale := re.sub(r"°|DEG\w*?\s*(?=[FK])", "", unit.upper()).strip()[:1]) in ("F", "K"):
         return celsius(values, scale)

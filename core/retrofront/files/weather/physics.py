@@ -8,6 +8,7 @@ import numpy as np
 
 from retrofront.arrays import Floats
 from retrofront.errors import DataError
+from retrofront.files.weather.assemble import dates
 from retrofront.files.weather.sun import HOURS, Sun, split_radiation
 
 Year = dict[str, Floats]
@@ -16,6 +17,7 @@ _HOTTEST = 48  # °C that no place exceeds for 6 % of a year
 _MOST_DIRECT = 1100  # W/m²
 _LOWEST_SUN = 0.03  # of its height: dividing by less would blow up the errors in the beam
 _MOST_DISAGREEMENT = 0.1  # of the year's global radiation
+_CLEARLY_UP = 0.15  # of the sun's height: some light then comes through any cloud
 _DIMMEST = 0.42  # of the radiation above the atmosphere: the clearest hours of any place have more
 
 
@@ -95,8 +97,23 @@ def check_brightness(total: Floats, sun: Sun) -> None:
         )
 
 
-def doubts(year: Year, sun: Sun) -> list[str]:
-    """Warnings about a completed year."""
+def dead_sensors(year: Year, sun: Sun) -> list[str]:
+    """Warnings about days on which the numbers are valid, but no weather. A year that is mostly so is made up."""
+    sun_is_up = sun.height.reshape(-1, 24).max(axis=1) > _CLEARLY_UP
+    steady = np.ptp(year["temperature"].reshape(-1, 24), axis=1) == 0
+    suspects = {
+        "there is no radiation": sun_is_up & (year["total"].reshape(-1, 24).max(axis=1) == 0),
+        "the temperature never changes": steady & (np.roll(steady, 1) | np.roll(steady, -1)),
+    }
+    return [
+        f"{what} on {days.sum()} days ({dates(np.repeat(days, 24))}). If that is a gap, leave those cells empty."
+        for what, days in suspects.items()
+        if 2 < days.sum() < 365 / 2
+    ]
+
+
+def doubts(year: Year, sun: Sun, may_be_by_end: bool) -> list[str]:
+    """Warnings about a completed year. Rows stamped at their end are an hour late, less what good files are off by."""
     total, height = year["total"], sun.height.clip(0)
 
     def lag(period: int) -> float:
@@ -105,9 +122,13 @@ def doubts(year: Year, sun: Sun) -> list[str]:
         return float(np.angle((total @ turn) / (height @ turn)) * period / (2 * np.pi))
 
     found = []
-    if abs(late := lag(24)) > 0.75:
+    if abs(late := lag(24)) > 0.75 or (may_be_by_end and late > 0.35):
         when = f"{abs(late):.1f} hours {'after' if late > 0 else 'before'}"
-        found.append(f"the radiation peaks {when} the sun does. Check the time zone and the longitude.")
+        advice = "If each row is stamped at its end, add the line `stamps, end` above the header. " * (
+            may_be_by_end and late > 0
+        )
+        advice += "If the rows are in UTC, call their column `time (UTC)`. " * may_be_by_end
+        found.append(f"the radiation peaks {when} the sun does. {advice}Check the time zone and the longitude.")
     has_seasons = np.ptp(height.reshape(-1, 24).sum(axis=1)) > 0.5 * height.sum() / 365
     if has_seasons and abs(lag(HOURS)) > HOURS / 4:
         found.append("the radiation is highest in the wrong season. Check the sign of the latitude.")

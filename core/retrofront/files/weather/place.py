@@ -53,20 +53,27 @@ def _decimal(text: str | None) -> float:
     return float(text.replace(",", ".")) if text else 0.0
 
 
+def _is_end(text: str) -> float:
+    if (word := text.strip().casefold()) not in ("start", "end"):
+        raise Unreadable(f"`stamps` must be 'start' or 'end', not '{text[:40]}'.")
+    return float(word == "end")
+
+
 def _plain_number(text: str) -> float:
     if not re.fullmatch(rf"[-+]?{_NUMBER}", text := text.translate(_TYPED).strip()):
         raise Unreadable(f"must be a number, not '{text[:40]}'.")
     return _decimal(text)
 
 
-# For each fact: how it is labelled, and its reader. `clock` and `shift` are as in `Site`, but `shift` counts from
-# a row's stamp.
+# For each fact: how it is labelled, and its reader. `clock` is the UTC offset of the rows, and `shift` the hours from
+# a row's stamp to the moment that its radiation stands for. `stamps` is 1 if they mark the end of each interval.
 FACTS: dict[str, tuple[str, Callable[[str], float]]] = {
     "latitude": ("lat(?:itude)?", angle),
     "longitude": ("lon(?:g|gitude)?", angle),
     "clock": ("utc.?offset.?seconds", lambda text: _plain_number(text) / 3600),
     "utc_offset": ("utc.?offset|time.?zone", utc_offset),
     "shift": ("irradiance time offset", _plain_number),
+    "stamps": ("stamps", _is_end),
 }
 _LABEL = re.compile(
     rf"\b(?:{'|'.join(f'(?P<{name}>{label})' for name, (label, _) in FACTS.items())})\b"

@@ -17,7 +17,8 @@ from retrofront.files.weather.year import Weather
 class Site:
     """`clock` is the UTC offset of the file's rows. Radiation stands for `shift` hours after their middle.
 
-    `timing_known` is set where the format settles which part of an hour a row stands for.
+    `timing_known` is set where the format settles which part of an hour a row stands for, and `may_be_by_end` where
+    nothing in the file does.
     """
 
     latitude: float
@@ -26,6 +27,7 @@ class Site:
     clock: float
     shift: float = 0.0
     timing_known: bool = False
+    may_be_by_end: bool = False
 
 
 def weather_of(path: Path, rows: Rows, site: Site) -> Weather:
@@ -52,7 +54,8 @@ def _weather_of(path: Path, rows: Rows, site: Site) -> Weather:
     sun = sun_path(site.latitude, site.longitude, site.utc_offset - shift)
     year = physics.completed(reading.corrected(year), sun)
     physics.check_brightness(year["total"], sun)
-    notes = [*about_unit, *about_gaps, *about_direct, *_about_clock(reading, conventions), *physics.doubts(year, sun)]
+    doubts = physics.doubts(year, sun, site.may_be_by_end and not reading.late) + physics.dead_sensors(year, sun)
+    notes = [*about_unit, *about_gaps, *about_direct, *_about_clock(reading, conventions), *doubts]
     warnings = tuple(f"{path.name}: {note}" for note in notes)
     columns = year["temperature"], year["direct"], year["diffuse"], year["total"]
     return Weather(path.name, site.latitude, site.longitude, site.utc_offset, *columns, shift, warnings)

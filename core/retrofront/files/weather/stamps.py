@@ -25,6 +25,9 @@ _FORMATS = (
     "%d-%m-%Y %H:%M",
     "%d %b %Y %H:%M",
     "%m/%d/%Y %I:%M %p",
+    "%d.%m.%y %H:%M",
+    "%d/%m/%y %H:%M",
+    "%m/%d/%y %H:%M",
 )
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?$", re.IGNORECASE)
 _HOUR = timedelta(hours=1)
@@ -32,12 +35,16 @@ _HOUR = timedelta(hours=1)
 
 @frozen(eq=False)
 class Stamps:
-    """For each row, the hour that it lies in, from 0. `zone` is the UTC offset of those, if the rows state one."""
+    """For each row, the hour that it lies in, from 0. `zone` is the UTC offset of those, if the rows state one.
+
+    `by_their_end` says that the stamps showed themselves to be of the end of each interval, and were moved.
+    """
 
     month: Ints
     day: Ints
     hour: Ints
     zone: float | None = None
+    by_their_end: bool = False
 
 
 def read_stamps(source: str, texts: Mapping[str, Sequence[str]], count: int) -> Stamps:
@@ -49,11 +56,11 @@ def read_stamps(source: str, texts: Mapping[str, Sequence[str]], count: int) -> 
         by_their_end = (hours == 24).any() and not (hours == 0).any()
         numbers = np.vstack([dates, np.ceil(hours) - 1 if by_their_end else np.floor(hours)])
         month, day, hour = np.where(np.abs(numbers) < 100, numbers, -1).astype(np.int64)
-        return Stamps(month, day, hour)
+        return Stamps(month, day, hour, None, bool(by_their_end))
     times, zone = _on_one_clock(_times(source, texts, count))
     starts = _starts(times)
     month, day, hour = np.array([(each.month, each.day, each.hour) for each in starts], np.int64).reshape(-1, 3).T
-    return Stamps(month, day, hour, zone)
+    return Stamps(month, day, hour, zone, starts is not times)
 
 
 def _times(source: str, texts: Mapping[str, Sequence[str]], count: int) -> list[datetime]:
@@ -151,9 +158,12 @@ def _on_one_clock(times: list[datetime]) -> tuple[list[datetime], float | None]:
 
 def _starts(times: list[datetime]) -> list[datetime]:
     """Rows that begin one step after midnight, and end at midnight, are stamped at the end of their interval."""
-    if len(times) < 3 or len(set(times)) < len(times):  # summer time over New Year looks the same
+    if len(times) < 3:
         return times
     step = timedelta(seconds=statistics.median((b - a).total_seconds() for a, b in pairwise(times[:100])))
+    # So do rows that start in summer time, as in the south. Their clock is put back before it is put forward.
+    if next((b <= a for a, b in pairwise(times) if b - a != step and abs(b - a) <= _HOUR + step), False):
+        return times
     midnights = (times[0] - step, times[-1]) if timedelta(0) < step <= _HOUR else ()
     by_their_end = midnights and all((each.day, each.hour, each.minute) == (1, 0, 0) for each in midnights)
     return [each - step for each in times] if by_their_end else times
