@@ -79,11 +79,15 @@ class GlpkSession:
             glpk.glp_set_obj_coef(problem, column + 1, float(costs[column]))
         self._costs = costs.copy()
         deadline = time.monotonic() + (math.inf if effort.seconds is None else effort.seconds)
-        for fresh in (False, True):
-            if fresh:  # a basis kept from earlier solves can turn singular
-                glpk.glp_scale_prob(problem, glpk.GLP_SF_AUTO)
+        # A basis kept from earlier solves can turn singular, so the second attempt starts afresh. The third scales too.
+        for attempt in range(3):
+            if attempt:
                 glpk.glp_std_basis(problem)
+            if attempt == 2:
+                glpk.glp_scale_prob(problem, glpk.GLP_SF_AUTO)
             outcome = self._attempt(effort, deadline, start)
+            if attempt == 2:  # the factors would not suit the rows that are set later
+                glpk.glp_unscale_prob(problem)
             if outcome is not None:
                 return outcome
         raise ModelError("GLPK failed for numerical reasons. Scale the model, or try the solver 'highs'.")
