@@ -104,6 +104,7 @@ EXACT = {
     "newest first, and one too many": lambda y: y.table(
         times=[y.times[-1] + HOUR, *y.times[::-1]], rows=np.vstack([y.rows[:1], y.rows[::-1]])
     ),
+    "newest first, by their end": lambda y: y.table(times=[t + HOUR for t in y.times[::-1]], rows=y.rows[::-1]),
     "blank at night": lambda y: [re.sub(r",0.0,0.0,0.0$", ",,,", line) for line in y.table()],
     "UTC, unsaid": lambda y: y.table(times=y.unzoned(UTC)),
     "°F, unsaid": lambda y: y.table(rows=y.rows * [1.8, 1, 1, 1] + [32, 0, 0, 0]),

@@ -161,6 +161,10 @@ def _starts(times: list[datetime]) -> list[datetime]:
     if len(times) < 3:
         return times
     step = timedelta(seconds=statistics.median((b - a).total_seconds() for a, b in pairwise(times[:100])))
+    if step < timedelta(0) and times[0] > times[-1]:  # the newest first
+        oldest_first = times[::-1]
+        starts = _starts(oldest_first)
+        return times if starts is oldest_first else starts[::-1]
     # So do rows that start in summer time, as in the south. Their clock is put back before it is put forward.
     if next((b <= a for a, b in pairwise(times) if b - a != step and abs(b - a) <= _HOUR + step), False):
         return times
