@@ -15,6 +15,7 @@ BENCHMARKS = (
     "systems",
     "portfolio",
     "stages",
+    "owner",
     "reports",
     "reading",
 )

@@ -41,7 +41,7 @@ def pages() -> dict[str, str]:
     own = {name: each.values() for name, each in registry.keys.items()}
     parts = [
         f"# Keys\n\n{NOTE} A *share* is written 0.04, not 4. [Studies](study.md) shows how the sections fit together.",
-        section("## Top level", keys.STUDY),
+        section("## Top level", keys.STUDY, own["study"]),
         section("## `[weather]`, as a monthly climate", CLIMATE_KEYS),
         section("## `[economics]`", keys.ECONOMICS, own["economics"]),
         section("## Each of `[carriers]`", own["carrier"]),

@@ -12,7 +12,8 @@ from support import by_hand, paths, studies
 from support.enumeration import Everything, assert_same_front, found
 from support.shared import EXAMPLES
 
-NAMES = list(Registry().objectives)
+OWNERS = ["grants", "net_investment", "monthly_charge", "energy_class"]  # see test_owner.py
+NAMES = [name for name in Registry().objectives if name not in OWNERS]
 
 
 @pytest.fixture(scope="module")
@@ -35,9 +36,9 @@ def worked_out(study):
     return [(retrofront.evaluate(study, {"house": p}), by_hand.objectives(data, weathers, {"house": p})) for p in plans]
 
 
-def test_all_51_are_listed_with_unit_sense_and_meaning(cli):
+def test_all_57_are_listed_with_unit_sense_and_meaning(cli):
     listed = json.loads(cli("objectives", "--json")[1])
-    assert len(listed) == 51
+    assert len(listed) == 57
     assert all(each["unit"] and each["meaning"] and each["sense"] in ("min", "max") for each in listed)
 
 

@@ -1,12 +1,15 @@
 import importlib.metadata
 import re
 import runpy
+import subprocess
+import sys
 import tomllib
 
 import pytest
 
 import retrofront
 from retrofront.plugins import hookspecs
+from retrofront.plugins.registry import Registry
 from retrofront.testing import check_plugin
 from support import studies
 from support.enumeration import Everything, assert_same_front, found
@@ -142,6 +145,35 @@ def test_hook_retrofront_objectives(tmp_path):
 
 def test_hook_retrofront_component_types(tutorial):
     assert tutorial.buildings[0].spaces[-1]["retention"] == 0
+
+
+def test_hook_retrofront_cash_flows(tutorial):
+    (plan,) = retrofront.solve(tutorial, ["runoff"]).plans
+    assert plan.ledger["state grant"][0] == pytest.approx(min(0.2 * plan["investment"], 100_000))
+    assert len([line for line in blocks("python")[2].splitlines() if line]) <= 8  # and the import
+
+
+def test_the_tutorial_s_worst_building(tutorial):
+    values = retrofront.evaluate(tutorial)
+    assert values["worst_house"] == pytest.approx(values["space_heating"] / tutorial.buildings[0]["floor_area"])
+
+
+def test_hook_retrofront_commands(tmp_path, cli, monkeypatch):
+    body = 'return [Command("area", "", lambda study, _: Output(files={"a.csv": [{"id": "=1", "n": study.years}]}))]'
+    registry = Registry([plugin(tmp_path, "retrofront_commands", body)])
+    monkeypatch.setattr("retrofront.cli.added.commands", lambda: registry.commands)
+    assert cli("area", studies.write(tmp_path, studies.small()), "--out", "out")[0] == 0
+    assert (tmp_path / "out/a.csv").read_text(encoding="utf-8-sig").split() == ["id,n", "'=1,30"]
+
+
+@pytest.mark.parametrize("name", ["site-days", "grants"])
+def test_a_new_plugin_package_passes_its_own_test(tmp_path, cli, name):
+    assert cli("new", "--plugin-package", name)[0] == 0
+    project = tomllib.loads((tmp_path / name / "pyproject.toml").read_text())["project"]
+    (module,) = project["entry-points"]["retrofront"].values()
+    assert (tmp_path / name / f"{module}.py").exists()
+    assert subprocess.run([sys.executable, "-m", "pytest", "-q"], cwd=tmp_path / name, check=False).returncode == 0
+    assert cli("new", "--plugin-package", name)[0] == cli("new", "--plugin-package", "no good")[0] == 2
 
 
 def test_hook_retrofront_keys(tutorial):

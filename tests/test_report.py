@@ -148,7 +148,7 @@ def test_the_report_is_built_again_without_solving(cli, tmp_path, hostile_folder
 
 def test_spreadsheets_have_numbers_units_and_no_formulas(hostile_folder):
     book, result = openpyxl.load_workbook(hostile_folder / "plans.xlsx"), retrofront.load_result(hostile_folder)
-    assert book.sheetnames == ["Plans", "Today", "Buildings", "Roadmap", "Scenarios", "About"]
+    assert book.sheetnames == ["Plans", "Today", "Buildings", "Roadmap", "Scenarios", "Ledger", "About"]
     assert all(sheet.freeze_panes and cell.data_type != "f" for sheet in book for row in sheet for cell in row)
     assert [cell.value for cell in book["Plans"]["B"]] == ["lcc (<i>kr)", *(plan["lcc"] for plan in result.plans)]
     assert book["Scenarios"]["B2"].value == "=1+1"

@@ -18,10 +18,13 @@ from retrofront.errors import (
     RetrofrontError,
     StudyError,
 )
-from retrofront.expressions.algebra import Measure
+from retrofront.expressions.functions import maximum, minimum, where
+from retrofront.expressions.measure import Measure
 from retrofront.expressions.view import PlanView, Series
 from retrofront.files.weather.year import Weather
 from retrofront.pareto.general import Front, FrontPoint
+from retrofront.plugins.cash_flows import CashFlow
+from retrofront.plugins.commands import Command, Output
 from retrofront.plugins.components import Amount, ComponentType, IfAny, PerUnit, Quantities
 from retrofront.plugins.details import Detail
 from retrofront.plugins.hookspecs import hookimpl
@@ -32,12 +35,16 @@ from retrofront.plugins.simulations import Simulation, Simulator
 from retrofront.plugins.solvers import Effort, Outcome, Session, Solver
 from retrofront.result import Interrupted, Result
 from retrofront.results.record import Plan
+from retrofront.study.fields import matching
 from retrofront.study.model import Study
+from retrofront.study.variants import with_prices
 
 __version__ = version("retrofront")
 __all__ = [
     "Amount",
     "Building",
+    "CashFlow",
+    "Command",
     "Comparison",
     "ComponentType",
     "Constraint",
@@ -57,6 +64,7 @@ __all__ = [
     "Objective",
     "Option",
     "Outcome",
+    "Output",
     "Part",
     "PerUnit",
     "Plan",
@@ -83,7 +91,12 @@ __all__ = [
     "hookimpl",
     "load",
     "load_result",
+    "matching",
+    "maximum",
+    "minimum",
     "pareto_front",
     "sensitivity",
     "solve",
+    "where",
+    "with_prices",
 ]

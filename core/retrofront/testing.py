@@ -7,7 +7,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from retrofront.api import load
-from retrofront.arrays import Flags, Floats
+from retrofront.arrays import Flags, Floats, Ints
+from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.expressions.inventory import Inventory
@@ -32,16 +33,18 @@ def check_plugin(
 ) -> None:
     """Raise AssertionError unless the plugin's integer program agrees with its exact values.
 
-    `plugin` is a file, or the name of an installed entry point. The plugin's own objectives are checked, or else
-    the study's, unless `objectives` names some. Every plan is simulated, so a large study is cut down to a few
-    seeded choices per space. `tolerance` is the share by which planes may miss a response, and the solver's
-    plan the best one. What a measure `implies` is held against those plans too.
+    `plugin` is a file, or the name of an installed entry point. Unless `objectives` names some, the plugin's own are
+    checked, and the life-cycle cost if it has cash flows, or else the study's. Every plan is simulated, so a large
+    study is cut down to a few seeded choices per space. `tolerance` is the share by which planes may miss a response,
+    and the solver's plan the best one. What a measure `implies` is held against those plans too.
     """
     name = str(plugin)
     loaded = load(study, plugins=() if name in Registry().versions else [plugin])
     registry, formulas = loaded.registry, Formulas(Inventory(loaded))
     own = [each.name for each in registry.objectives.values() if registry.owner(each) == name]
-    names = list(objectives) or own or loaded.objectives
+    if "retrofront_cash_flows" in registry.hooks.hooks_of(name):
+        own += formulas.available(each.name for each in registry.objectives.values() if each.role == "lifetime_cost")
+    names = list(objectives) or list(dict.fromkeys(own)) or loaded.objectives
     if not names:
         raise AssertionError(f"Plugin '{name}' has no objective, and the study names none. Give `objectives`.")
     tabulator, failures = Tabulator(formulas.inventory, loaded.members), list[str]()
@@ -77,7 +80,8 @@ def _failures(problem: Problem, tolerance: float) -> Iterator[str]:
         errors = relative_errors(fit.planes, fit.totals[term.period](plans[used]), terms[term][used], fit.least_scale)
         if errors.max(initial=0.0) > tolerance:
             yield f"planes miss the response '{term.name}' by {errors.max():.1%}. It is neither convex nor concave."
-    yield from _level_failures(problem, problem.sums(plans, terms), exact)
+    yield from _level_failures(problem, problem.pieces(problem.sums(plans, terms)), exact)
+    yield from _repeat_failures(problem, plans[:: len(plans) // 20 + 1], exact[:: len(plans) // 20 + 1])
     best = np.where(excess == 0, exact, np.inf).min()
     finite = exact[np.isfinite(exact)]
     room = tolerance * np.abs(finite).max() if terms else 1e-6 * np.ptp(finite)
@@ -85,6 +89,16 @@ def _failures(problem: Problem, tolerance: float) -> Iterator[str]:
         yield "the integer program finds no feasible plan, but enumeration does."
     elif len(found.plans) and found.scores[0, 0] > best + room + 1e-9:
         yield f"the integer program reaches {sign * found.scores[0, 0]:g}, and enumeration {sign * best:g}."
+
+
+def _repeat_failures(problem: Problem, plans: Ints, exact: Floats) -> Iterator[str]:
+    """A function that keeps something between its calls gives another formula the second time."""
+    inventory, objective = Inventory(problem.tabulator.study), problem.question.objectives[0]
+    again = Appraisal(inventory, {"": Formulas(inventory).of(objective.name)}, plans).values("")
+    if not np.allclose(
+        objective.score(again), exact, rtol=1e-8, atol=1e-9 * np.abs(exact[np.isfinite(exact)]).max(initial=0)
+    ):
+        yield "worked out again, building by building, some plans have other values."
 
 
 def _level_failures(problem: Problem, sums: Floats, exact: Floats) -> Iterator[str]:

@@ -1,67 +1,105 @@
 """A plan's cash, year by year. Each function returns a series for the years 0 to the last."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from retrofront import Floats, PlanView, Series
-from retrofront_objectives.families import bought, changes, yearly_or_zero
+from retrofront import CashFlow, Floats, PlanView, Series
+from retrofront_objectives import shared_costs
+from retrofront_objectives.families import bought, changes, markup, nothing, yearly_or_zero
+
+_DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
-def _markup(plan: PlanView, taxed: bool) -> float:
-    return math.prod(1 + plan.study.economics[key] for key in ("fees", "margin", "tax")[: 2 + taxed])
+def _own_purchases(plan: PlanView) -> Series:
+    """Before fees, margin and tax. The additional cost is paid with the first work."""
+    return np.asarray(plan.purchases("cost") + plan.once("cost") + changes(plan, "additional_cost"))
 
 
 def first_purchases(plan: PlanView, taxed: bool = True) -> Series:
-    """The additional cost is paid with the first work."""
-    paid = plan.purchases("cost") + plan.once("cost") + changes(plan, "additional_cost")
-    return np.asarray(paid * _markup(plan, taxed))
+    return np.asarray(sum(shared_costs.paid(plan).values(), _own_purchases(plan)) * markup(plan, taxed))
 
 
-def later_purchases(plan: PlanView, taxed: bool = True) -> Series:
-    """Renewals, less what is left of the parts in the final year."""
-    flows = plan.renewals("replacement_cost")
-    flows[-1] -= plan.residual("cost", "replacement_cost")
-    return np.asarray(flows * _markup(plan, taxed))
+def _residual(plan: PlanView) -> Series:
+    """What is left of the parts in the final year."""
+    flows = nothing(plan)
+    flows[-1] = plan.residual("cost", "replacement_cost")
+    return flows
 
 
-def _growth(plan: PlanView, carrier: Mapping[str, Any]) -> Floats:
+def all_purchases(plan: PlanView, taxed: bool) -> Series:
+    """With the renewals, and less the residual value."""
+    later = plan.renewals("replacement_cost") - _residual(plan)
+    return np.asarray(first_purchases(plan, taxed) + later * markup(plan, taxed))
+
+
+def _growth(plan: PlanView, rate: float) -> Floats:
     """By year, with 1 in year 1."""
-    return np.asarray((1 + carrier["price_growth"]) ** np.arange(-1.0, plan.study.years))
+    return np.asarray((1 + rate) ** np.arange(-1.0, plan.study.years))
 
 
-def _prices(plan: PlanView, carrier: Mapping[str, Any], growing: bool) -> Floats:
-    prices = plan.by_year(carrier["price"] or 0.0) * _growth(plan, carrier)
-    return prices if growing else np.full(len(prices), prices[1])
+def _mean_prices(plan: PlanView, carrier: Mapping[str, Any]) -> Floats:
+    """By year: the mean over its hours."""
+    price = carrier["price"]
+    if price is None and carrier.get("monthly"):
+        price = float(np.average(carrier["monthly"], weights=_DAYS_IN_MONTH))
+    elif price is None:
+        price = float(np.mean(carrier.get("hourly") or 0.0))
+    return np.asarray(plan.by_year(price) * _growth(plan, carrier["price_growth"]))
+
+
+def energy_bills(plan: PlanView, growing: bool = True) -> dict[str, Series]:
+    """By carrier. With `growing` off, every year has the first year's prices."""
+    bills = {}
+    for name, carrier, kwh in bought(plan, "price", or_else=("monthly", "hourly")):
+        prices, growth = _mean_prices(plan, carrier), _growth(plan, carrier["price_growth"])
+        bill = kwh * (prices if growing else prices[1])
+        if carrier["price"] is None:
+            bill += yearly_or_zero(plan, f"premium:{name}") * (growth if growing else 1.0)
+        bill += carrier["fixed_fee"] * yearly_or_zero(plan, f"connected:{name}")
+        bills[name] = bill + carrier["power_fee"] * yearly_or_zero(plan, f"peak_bought:{name}")
+    return bills
 
 
 def energy(plan: PlanView, growing: bool = True) -> Series:
-    """With `growing` off, every year has the first year's prices."""
-    cost = 0 * plan.yearly("maintenance")
-    for name, carrier, kwh in bought(plan, "price"):
-        cost += kwh * _prices(plan, carrier, growing)
-        cost += carrier["fixed_fee"] * yearly_or_zero(plan, f"connected:{name}")
-        cost += carrier["power_fee"] * yearly_or_zero(plan, f"peak_bought:{name}")
-    return np.asarray(cost)
+    return np.asarray(sum(energy_bills(plan, growing).values(), nothing(plan)))
 
 
 def feed_in(plan: PlanView, growing: bool = True) -> Series:
     exported, carrier = yearly_or_zero(plan, "exported"), plan.study.carriers.get("electricity")
     if carrier is None:
         return exported
-    prices = _prices(plan, carrier, growing=True)
-    rise = prices / prices[1] if prices[1] else _growth(plan, carrier)
+    prices = _mean_prices(plan, carrier)
+    rise = prices / prices[1] if prices[1] else _growth(plan, carrier["price_growth"])
+    if carrier["feed_in_growth"] is not None:
+        rise = _growth(plan, carrier["feed_in_growth"])
     return np.asarray(exported * carrier["feed_in"] * (rise if growing else 1.0))
 
 
+def upkeep(plan: PlanView) -> Series:
+    return np.asarray(plan.yearly("maintenance") + plan.yearly("operating_cost"))
+
+
 def running(plan: PlanView, growing: bool = True) -> Series:
-    return np.asarray(plan.yearly("maintenance") + plan.yearly("operating_cost") + energy(plan, growing))
+    return np.asarray(upkeep(plan) + energy(plan, growing))
 
 
-def costs(plan: PlanView, taxed: bool = True) -> Series:
-    return np.asarray(first_purchases(plan, taxed) + later_purchases(plan, taxed) + running(plan) - feed_in(plan))
+def built_in_flows(plan: PlanView) -> Iterator[CashFlow]:
+    factor = markup(plan)
+    yield CashFlow("measures", -factor * _own_purchases(plan))
+    yield from (CashFlow(f"shared cost: {name}", -factor * paid) for name, paid in shared_costs.paid(plan).items())
+    yield CashFlow("renewals", -factor * plan.renewals("replacement_cost"))
+    yield CashFlow("residual value", factor * _residual(plan))
+    yield CashFlow("maintenance", -plan.yearly("maintenance"))
+    yield CashFlow("operation", -plan.yearly("operating_cost"))
+    yield from (CashFlow(f"energy: {name}", -bill) for name, bill in energy_bills(plan).items())
+    yield CashFlow("feed-in", feed_in(plan))
+
+
+def costs(plan: PlanView) -> Series:
+    """All that the ledger pays, less all that it receives."""
+    return np.asarray(-sum(plan.cash_flows.values(), nothing(plan)))
 
 
 def net(plan: PlanView) -> Series:

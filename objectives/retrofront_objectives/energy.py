@@ -26,7 +26,7 @@ def _primary(*keys: str) -> Callable[[PlanView], Any]:
 
     def value(plan: PlanView) -> Any:
         return sum(
-            plan.mean(kwh) * sum(carrier[key] for key in keys if carrier[key] is not None)
+            plan.mean(kwh * sum(plan.by_year(carrier[key]) for key in keys if carrier[key] is not None))
             for _, carrier, kwh in bought(plan, *keys)
         )
 

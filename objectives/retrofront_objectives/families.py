@@ -1,6 +1,8 @@
 """What the families of objectives share."""
 
-from collections.abc import Iterator
+import collections
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ def require_heating(plan: PlanView) -> None:
 
 
 def yearly_or_zero(plan: PlanView, name: str) -> Series:
-    return plan.yearly(name) if plan.has(name) else 0 * plan.yearly("floor_area")
+    return plan.yearly(name) if plan.has(name) else nothing(plan)
 
 
 def changes(plan: PlanView, name: str) -> Series:
@@ -35,10 +37,31 @@ def changes(plan: PlanView, name: str) -> Series:
     return np.append(np.diff(plan.yearly(name)), 0.0)
 
 
-def bought(plan: PlanView, *keys: str) -> Iterator[tuple[str, Any, Series]]:
-    """Each carrier in use, its keys, and its kWh by year, after checking that it has one of `keys`."""
+def bought(plan: PlanView, *keys: str, or_else: Sequence[str] = ()) -> Iterator[tuple[str, Any, Series]]:
+    """Each carrier in use, its keys, and its kWh by year, after checking that it has one of these keys."""
     require_heating(plan)
     carriers = {name: values for name, values in plan.study.carriers.items() if plan.has(f"bought:{name}")}
-    if lacking := [name for name, values in carriers.items() if all(values[key] is None for key in keys)]:
+    if lacking := [
+        name for name, values in carriers.items() if all(values.get(key) is None for key in (*keys, *or_else))
+    ]:
         raise DataError(f"add `{'` or `'.join(keys)}` to {', '.join(f'carriers.{name}' for name in lacking)}.")
     return ((name, values, plan.yearly(f"bought:{name}")) for name, values in carriers.items())
+
+
+def nothing(plan: PlanView) -> Series:
+    """A series of 0."""
+    return np.asarray(0 * plan.yearly("floor_area"))
+
+
+def members(plan: PlanView) -> dict[str, PlanView]:
+    return {**plan.buildings, **plan.plants}
+
+
+def markup(plan: PlanView, taxed: bool = True) -> float:
+    """What the price of a purchase is multiplied by."""
+    return math.prod(1 + plan.study.economics[key] for key in ("fees", "margin", "tax")[: 2 + taxed])
+
+
+def repeated_ids(key: str, rows: Sequence[Mapping[str, Any]]) -> Iterator[tuple[str, str]]:
+    ids = collections.Counter(row["id"] for row in rows)
+    return ((f"{key}[{name}].id", "is given twice.") for name, count in ids.items() if count > 1)

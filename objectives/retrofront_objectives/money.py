@@ -1,11 +1,11 @@
 """Costs, and what a plan is worth."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
-from retrofront import Detail, Objective, PlanView, hookimpl
+from retrofront import CashFlow, Detail, Objective, PlanView, hookimpl
 from retrofront_objectives import cash, returns
 from retrofront_objectives.carbon import emissions
 from retrofront_objectives.families import MONEY
@@ -23,7 +23,8 @@ def _npv(plan: PlanView) -> Any:
 
 def _global_cost(plan: PlanView) -> Any:
     price = plan.by_year(plan.study.economics["carbon_price"])
-    return plan.present_value(cash.costs(plan, taxed=False) + (price * emissions(plan) if price.any() else 0.0))
+    tax = cash.all_purchases(plan, taxed=True) - cash.all_purchases(plan, taxed=False)
+    return plan.present_value(cash.costs(plan) - tax + (price * emissions(plan) if price.any() else 0.0))
 
 
 def _running(plan: PlanView) -> Any:
@@ -46,6 +47,11 @@ def _per_investment(name: str, unit: str, above: Value, meaning: str) -> Objecti
 
 
 @hookimpl
+def retrofront_cash_flows(plan: PlanView) -> Iterator[CashFlow]:
+    return cash.built_in_flows(plan)
+
+
+@hookimpl
 def retrofront_objectives() -> list[Objective]:
     return [
         Objective(
@@ -56,7 +62,7 @@ def retrofront_objectives() -> list[Objective]:
             MONEY,
             "min",
             lambda plan: plan.present_value(cash.costs(plan)),
-            meaning="present value of all costs, less residual value and feed-in",
+            meaning="present value of all costs, less residual value, feed-in and grants",
             label="Life-cycle cost",
             role="lifetime_cost",
         ),

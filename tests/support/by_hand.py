@@ -4,11 +4,13 @@ It shares nothing with the product but the radiation on a plane, which the refer
 """
 
 import collections
+import fnmatch
 
 import numpy as np
 
 MASS = {"light": (110e3, 2.5), "medium": (165e3, 2.5), "heavy": (260e3, 3.0)}
 FINAL = ("final_heating", "final_hot_water", "building_electricity", "household_electricity")
+DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 PRIMARY = ("primary_non_renewable", "primary_renewable")
 
 
@@ -91,6 +93,13 @@ def size_of(part, space):
     return {"piece": space.get("count"), "space": 1}.get(part.get("per"), space.get("area", 1))
 
 
+def first_prices(carrier):
+    """For each hour of year 1."""
+    if "monthly" in carrier:
+        return np.array([price for price, days in zip(carrier["monthly"], DAYS, strict=True) for _ in range(24 * days)])
+    return np.array(carrier["hourly"]) if "hourly" in carrier else np.full(8760, by_year(carrier["price"], 1))
+
+
 def period(data, standing, weathers):
     """One year of the whole study with these parts, and each member's peak heating."""
     total, peaks, needs = collections.Counter(), {}, {}
@@ -119,7 +128,10 @@ def period(data, standing, weathers):
         for name, load in loads.items():
             load, tariff = (load - solar * (name == "electricity")).clip(0), data["carriers"][name]
             year[name, "kWh"] += load.sum()
-            year["fees"] += tariff.get("fixed_fee", 0) + tariff.get("power_fee", 0) * load.max()
+            year[name, "bill"] += load @ first_prices(tariff)
+            fees = tariff.get("fixed_fee", 0) + tariff.get("power_fee", 0) * load.max()
+            year.update({"fees": fees, (name, "fees"): fees})
+        year[member["id"], "heat"] = year["space_heating"]
         total.update(year)
     return total, peaks
 
@@ -128,6 +140,10 @@ def by_year(value, year, growth=0.0):
     if isinstance(value, dict):
         return np.interp(year, *zip(*sorted((int(t), v) for t, v in value.items()), strict=True))
     return value * (1 + growth) ** (year - 1)
+
+
+def markup_of(economics):
+    return (1 + economics.get("fees", 0)) * (1 + economics.get("margin", 0)) * (1 + economics.get("tax", 0))
 
 
 def ledger(data, weathers, choices, when):
@@ -148,17 +164,25 @@ def ledger(data, weathers, choices, when):
             books[name][t] = value
         for name, carrier in data["carriers"].items():
             kwh, growth = year[name, "kWh"], carrier.get("price_growth", 0)
-            rise = by_year(carrier["price"], t, growth) / by_year(carrier["price"], 1)
+            rise = by_year(carrier.get("price", 1), t, growth) / by_year(carrier.get("price", 1), 1)
             sold = year["exported"] * carrier.get("feed_in", 0) * (name == "electricity")
-            for book, amount in (("energy", kwh * by_year(carrier["price"], 1)), ("sold", sold)):
-                books[book][t] += amount * rise
+            own_rise = by_year(1, t, carrier["feed_in_growth"]) if "feed_in_growth" in carrier else rise
+            for book, amount, factor in (("energy", year[name, "bill"], rise), ("sold", sold, own_rise)):
+                books[book][t] += amount * factor
                 books[f"{book} at first"][t] += amount
+            books[f"energy: {name}"][t] = year[name, "bill"] * rise + year[name, "fees"]
+            books["energy taxes"][t] += books[f"energy: {name}"][t] * carrier.get("tax_share", 0)
             books["ghg_operational"][t] += kwh * by_year(carrier["ghg"], t)
-            for key in PRIMARY:
-                books[key][t] += kwh * carrier.get(key, 0)
+            for key in (*PRIMARY, "pm25", "nox"):
+                books[key][t] += kwh * by_year(carrier.get(key, 0), t)
     for member in members:
         work = [done(member, space)[1] for space in member["spaces"]]
         books["first"][min(work)] += member.get("additional_cost", 0) * (min(work) < last)
+        for cost in data.get("shared_costs", ()):
+            for t in {done(member, s)[1] for s in member["spaces"] if s["id"] in cost["spaces"]} - {last}:
+                for book in ("first", f"shared cost: {cost['id']}"):
+                    books[book][t] += cost["cost"]
+        bought = []
         for space in member["spaces"]:
             option, start = done(member, space)
             removed = last if option and option.get("keeps_part") else start
@@ -174,10 +198,21 @@ def ledger(data, weathers, choices, when):
                     new = part is option and t == start
                     price = (first if new else again) * size + part.get("cost_per_kw", 0) * peak
                     books["first" if new else "later"][t] += price
+                    bought += [(t, part["id"], price * markup_of(economics))] * new
                     books["ghg_embodied"][t] += max(part.get("embodied_ghg", 0), 0) * size
                     wears_out = t + part["lifetime"]
                 if stop == last:
                     books["later"][last] -= price * min((wears_out - last) / part["lifetime"], 1)
+        for grant in data.get("grants", ()):
+            most_heat = grant.get("when", {}).get("space_heating", {}).get("max", np.inf) * member.get("floor_area", 1)
+            qualifies = books[member["id"], "heat"][last] <= most_heat and not ("when" in grant and "serves" in member)
+            left = grant.get("amount", grant.get("most", np.inf))
+            for t, name, price in sorted(bought) if qualifies else ():
+                if any(fnmatch.fnmatch(name, pattern) for pattern in grant.get("options", ["*"])):
+                    got = min(left, grant["share"] * price) if "share" in grant else left
+                    left -= got
+                    for book in ("grants", f"grant: {grant['id']}"):
+                        books[book][t] += got
     books["ghg_embodied"][:-1] += np.diff(books["stored"])
     return books
 
@@ -201,8 +236,15 @@ def amounts(data, books):
     )
     yearly = books["maintenance_cost"] + books["operating_cost"] + books["energy"] + books["fees"] - books["sold"]
     purchases, carbon = books["first"] + books["later"], books["ghg_embodied"] + books["ghg_operational"]
+    damage = economics.get("carbon_price", 0) * books["ghg_operational"]
+    damage += sum(economics.get(f"{key}_price", 0) * books[key] / 1000 for key in ("pm25", "nox"))
+    v["global_cost_macro"] = (purchases * untaxed + yearly - books["energy taxes"] + damage) @ discount
+    books["running"] = yearly + books["sold"]
+    yearly = yearly - books["grants"]
     v["investment"], v["lcc"] = books["first"].sum() * markup, (purchases * markup + yearly) @ discount
     v["global_cost"] = (purchases * untaxed + yearly + economics.get("carbon_price", 0) * carbon) @ discount
+    v["global_cost_financial"], v["grants"] = v["lcc"], books["grants"].sum()
+    v["net_investment"] = v["investment"] - v["grants"]
     flows = books["rent"] - yearly - purchases * markup
     v["npv_absolute"] = flows @ discount
     running = v["maintenance_cost"] + v["operating_cost"] + v["energy_cost"]
@@ -216,7 +258,19 @@ def over(above, below):
 def objectives(data, weathers, choices, when=None):
     books, last = ledger(data, weathers, choices, when or {}), data["economics"]["years"]
     v, flows, discount, running, surplus = amounts(data, books)
-    base, base_flows, _, base_running, base_surplus = amounts(data, ledger(data, weathers, {}, {}))
+    base, base_flows, _, base_running, base_surplus = amounts(data, base_books := ledger(data, weathers, {}, {}))
+    if loan := data.get("loan"):
+        payment = (
+            loan["share"] * v["net_investment"] / sum((1 + loan["rate"]) ** -t for t in range(1, loan["years"] + 1))
+        )
+        more = books["running"][1] - base_books["running"][1]
+        v["monthly_charge"] = (payment + more) / 12 / sum(house["dwellings"] for house in data["buildings"])
+    if classes := data.get("classes"):
+        year = data.get("stages", {"years": [0]})["years"][-1] + 1
+        rated = sum(books[key][year] for key in PRIMARY) / sum(house["floor_area"] for house in data["buildings"])
+        v["energy_class"] = next(
+            (n for n, end in enumerate(classes["ends"].values(), 1) if rated <= end), len(classes["ends"]) + 1
+        )
     saved = ("useful_energy", "space_heating", "hot_water", "final_energy", *FINAL, "ghg", "primary_energy", *PRIMARY)
     v |= {f"{name}_savings": base[name] - v[name] for name in saved}
     gain, invested, used = (

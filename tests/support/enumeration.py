@@ -19,9 +19,9 @@ class Everything:
         self._formulas, self._appraisals = Formulas(Inventory(study)), {}
 
     def values(self, name, member=None):
-        if name not in self._appraisals:
-            self._appraisals[name] = Appraisal(self._formulas.inventory, {name: self._formulas.of(name)}, self.rows)
-        return self._appraisals[name].values(name, member)
+        if (formula := self._formulas.of(name, member=member)) not in self._appraisals:
+            self._appraisals[formula] = Appraisal(self._formulas.inventory, {name: formula}, self.rows)
+        return self._appraisals[formula].values(name, member)
 
     def options(self, member, space):
         """The id of the option in that space, for each plan."""

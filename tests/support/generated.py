@@ -17,6 +17,8 @@ LINEAR += ["overheating", "electricity_production", "feed_in_earnings", "final_e
 RATIOS = ["roi", "savings_per_investment", "profitability_index", "efficiency", "self_consumption", "cost_savings"]
 RATES = ["irr", "mirr", "payback"]
 ADDED = ["with_fine", "with_surcharge", "with_tilt", "disturbed", "carbon_per_gain", "root_of_outlay"]
+OWNERS = ["grants", "net_investment", "monthly_charge", "energy_class", "lcc", "npv", "global_cost_macro"]
+PIECES = ["worst_house", "off_target", "stepped", "best_house_per_m2", "gain_per_net"]
 WORST = ["worst:lcc", "worst:npv", "worst:roi", "worst:space_heating"]
 
 
@@ -27,6 +29,9 @@ class Generated:
         self.rng = rng = random.Random(seed)
         self.data = data = _buildings(rng, seed)
         _narrow(rng, data)
+        # Every other study has an owner's money, and pieces. It is drawn apart, so that the rest stays the same.
+        if seed % 2 == 0:
+            _add_money(random.Random(-seed - 1), data, folder)
         self.everything = Everything(studies.load(folder, data, plugins=[PLUGIN]))
         self.feasible = np.ones(len(self.everything.rows), bool)
         data["objectives"] = self._names(rng.choice([1, 2, 2, 2, 3, 3]))
@@ -37,6 +42,7 @@ class Generated:
 
     def _names(self, count):
         kinds = [LINEAR] * 5 + [RATIOS, RATES, ADDED] + [WORST] * 3 * ("scenarios" in self.data)
+        kinds += ([OWNERS] * 5 + [PIECES] * 3) * ("grants" in self.data)
         names = {}
         while len(names) < count:
             names[self.rng.choice(self.rng.choice(kinds))] = None
@@ -128,6 +134,49 @@ def _buildings(rng, seed):
             "mild": {"weather": warmer, "economics": {"discount_rate": 0.06}},
         }
     return data
+
+
+def _add_money(rng, data, folder):
+    """Caps and thresholds lie among the plans' own values, and now and then exactly on one."""
+    houses, plain = data["buildings"], Everything(studies.load(folder, data, plugins=[PLUGIN]))
+
+    def among(name, member=None):
+        return float(rng.choice(plain.values(name, member)))
+
+    first, allowed = houses[0], sorted({option.id for each in plain.decisions for option in each.options})
+    heat = {"max": among("space_heating", first["id"]) / first["floor_area"], "per_m2": True}
+    conditions = [{"space_heating": heat}, {"investment": {"min": among("investment", first["id"])}}]
+    conditions.append({"space_heating": heat, "efficiency": {"min": 1.0}})
+    grants = [
+        {"options": rng.sample(allowed, min(3, len(allowed))), "share": 0.4, "most": 0.2 * among("investment")},
+        {"share": rng.choice([0.1, 0.5, 1.0]), "when": rng.choice(conditions)},
+        {"options": [rng.choice(allowed)], "amount": 1.5e5},
+        {"amount": 3e5, "when": rng.choice(conditions)},
+        {"share": 0.3, "most": 0.3 * among("investment", first["id"]), "when": rng.choice(conditions)},
+    ]
+    data["grants"] = [each | {"id": f"g{n}"} for n, each in enumerate(rng.sample(grants, rng.randint(1, 2)))]
+    if rng.random() < 0.6:
+        spaces = rng.choice([["wall", "north"], ["*"], ["*/roof", "*/wall", "house-1/south"]])
+        data["shared_costs"] = [{"id": "scaffold", "spaces": spaces, "cost": rng.choice([5e4, 4e5])}]
+    area = sum(house["floor_area"] for house in houses)
+    ends = sorted({among("space_heating") / area for _ in range(3)})
+    data["classes"] = {"of": "space_heating", "ends": dict(zip("ABC", ends, strict=False)), "beyond": "G"}
+    data["loan"] = {"share": 0.8, "rate": rng.choice([0, 0.04]), "years": 20}
+    data["economics"] |= {
+        "aid_cap": 0.1 * among("investment") * (rng.random() < 0.3),
+        "heat_target": among("space_heating"),
+    }
+    for house in houses:
+        house["dwellings"] = 24
+    district, electricity = data["carriers"].values()
+    if rng.random() < 0.3:
+        district["monthly"] = [district["price"] * (1 + abs(month - 6) / 5) for month in range(12)]
+        del district["price"]
+    if rng.random() < 0.15:
+        day = [rng.uniform(-0.5, 3.5) for _ in range(24)]
+        (folder / "spot.csv").write_text("\n".join(["price", *map(str, day * 365)]))
+        electricity |= {"hourly": "spot.csv", "feed_in_growth": 0}
+        del electricity["price"]
 
 
 def _catalogue(rng, options):

@@ -2,7 +2,19 @@
 
 import numpy as np
 
-from retrofront import Constraint, IfAny, Key, Measure, Objective, Simulation, hookimpl
+from retrofront import (
+    CashFlow,
+    Constraint,
+    IfAny,
+    Key,
+    Measure,
+    Objective,
+    Simulation,
+    hookimpl,
+    maximum,
+    minimum,
+    where,
+)
 from retrofront_objectives import cash
 
 
@@ -28,7 +40,7 @@ def retrofront_simulations():
 
 @hookimpl
 def retrofront_keys():
-    return {"economics": [Key("shared_outlay", "money")]}
+    return {"economics": [Key("shared_outlay", "money"), Key("aid_cap"), Key("heat_target", default=0.0)]}
 
 
 @hookimpl
@@ -61,8 +73,32 @@ def spent(plan, stage):
 
 
 @hookimpl
+def retrofront_cash_flows(plan):
+    """It is for the whole study, so it ties the buildings together."""
+    if cap := plan.study.economics["aid_cap"]:
+        spent = plan.value("investment")
+        deep = (plan.value("space_heating") <= plan.study.economics["heat_target"]) & ~(spent >= 15 * cap)
+        return [CashFlow("aid", {0: minimum(0.2 * spent, cap), 3: where(deep, 150_000, 0)})]
+
+
+def stepped(plan):
+    many, target = plan.total("changed") > 2, plan.study.economics["heat_target"]
+    fee = where(many | (plan.value("space_heating") >= target), 0.3 * plan.value("investment"), -1e5)
+    return plan.value("investment") + fee
+
+
+def of_houses(plan, name, per=None):
+    return [house.value(name) / (house.total(per) if per else 1) for house in plan.buildings.values()]
+
+
+@hookimpl
 def retrofront_objectives():
     return [
+        Objective("worst_house", "", "min", lambda plan: maximum(0, *of_houses(plan, "space_heating"))),
+        Objective("best_house_per_m2", "", "min", lambda plan: minimum(of_houses(plan, "lcc", "floor_area"))),
+        Objective("off_target", "", "min", lambda p: abs(p.value("space_heating") - p.study.economics["heat_target"])),
+        Objective("stepped", "money", "min", stepped),
+        Objective("gain_per_net", "", "max", lambda plan: plan.value("npv") / plan.value("net_investment")),
         Objective("with_fine", "money", "min", lambda plan: plan.value("lcc") + plan.total("fine")),
         Objective("with_surcharge", "money", "min", lambda plan: plan.value("lcc") + 9 * plan.mean("surcharge")),
         Objective("with_tilt", "money", "min", lambda plan: plan.value("investment") + plan.total("tilted")),

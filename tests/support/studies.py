@@ -140,6 +140,30 @@ def with_systems(seed=0):
     return data
 
 
+def with_money(data, seed=0):
+    """Adds every key of an owner's money."""
+    rng = random.Random(seed)
+    data["grants"] = [
+        {"id": "shell", "options": ["wall-*", "window-*", "roof-*"], "share": 0.25, "most": 300_000},
+        {"id": "pump", "options": ["heating-*"], "amount": 80_000},
+        {"id": "deep", "share": 0.1, "when": {"space_heating": {"max": 75, "per_m2": True}}},
+    ]
+    data["shared_costs"] = [{"id": "scaffold", "spaces": ["wall", "south"], "cost": 180_000}]
+    data["loan"] = {"share": 0.8, "rate": 0.03, "years": 25}
+    data["classes"] = {"of": "primary_energy", "ends": {"A": 100, "B": 130, "C": 160}, "beyond": "D"}
+    data["economics"] |= {"tax": 0.25, "carbon_price": 1.3, "pm25_price": 700, "nox_price": 90}
+    for house in data["buildings"]:
+        house["dwellings"] = rng.randint(20, 40)
+    district, electricity = data["carriers"].values()
+    district |= {"monthly": [1.3, 1.2, 0.9, 0.7, 0.4, 0.3, 0.3, 0.3, 0.4, 0.7, 0.9, 1.4], "tax_share": 0.2}
+    district |= {"primary_non_renewable": {"1": 0.4, "20": 0.1}, "primary_renewable": 0.6, "pm25": 0.02, "nox": 0.2}
+    spot = [rng.gauss(1.5 + (hour % 24 > 15) - (2000 < hour < 6000), 1) for hour in range(8760)]
+    electricity |= {"hourly": spot, "feed_in": 0.5, "feed_in_growth": -0.02, "tax_share": 0.4, "pm25": 0.004, "nox": 0}
+    electricity |= {"primary_non_renewable": 1.5, "primary_renewable": 0.4}
+    del district["price"], electricity["price"]
+    return data
+
+
 def weathers(study):
     return {member.id: member.weather for member in study.members}
 

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import statistics
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -27,6 +28,7 @@ class Effect:
 
     `break_even` is the price at which the plan stops paying, or starts to. It is None for other inputs, and if
     there is no such price. For a table by year, inputs are those of the first year, and the whole table is scaled.
+    For prices by month or hour, they are the mean.
     """
 
     input: str
@@ -61,7 +63,7 @@ def analyse(study: Study, plan: Ints, objective: str | None, step: float) -> Sen
     formulas.require([name], "sensitivity")
 
     def value(changed: Study, of: str) -> float | None:
-        inventory = Inventory(changed, formulas.inventory.names)
+        inventory = Inventory(changed, formulas.inventory)
         found = float(Appraisal(inventory, {of: Formulas(inventory).of(of)}, plan).values(of)[0])
         return None if math.isnan(found) else found
 
@@ -129,5 +131,7 @@ def _input(name: str, key: Key, value: Any, at: Callable[[Any], Study]) -> Itera
     """A rate may be varied from 0 if it can be negative. Other inputs that are 0 are not in use."""
     if key.kind == "by_year" and isinstance(value, tuple) and value[0][1]:
         yield _Input(name, key.unit, value[0][1], lambda x: at(tuple((t, v * x / value[0][1]) for t, v in value)))
+    elif key.kind in ("numbers", "hourly") and value and (mean := statistics.fmean(value)):
+        yield _Input(name, key.unit, mean, lambda x: at(tuple(each * x / mean for each in value)))
     elif isinstance(value, float) and (value or (key.unit == "share" and (key.low or 0) < 0)):
         yield _Input(name, key.unit, value, at)

@@ -31,6 +31,7 @@ def show_plugins(registry: Registry) -> None:
         "objectives": registry.objectives,
         "simulations": registry.simulations,
         "solvers": registry.solvers,
+        "commands": registry.commands,
     }
     rows = []
     for plugin, source in registry.versions.items():

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import functools
 import gc
 import itertools
 import json
@@ -12,11 +13,13 @@ from typing import Annotated, Any
 
 import attrs
 import typer
+from typer.core import TyperGroup
 
 import retrofront
 from retrofront.analysis.one_plan import look_at
-from retrofront.cli import catalogue, overview, summary, terminal, what_if
+from retrofront.cli import added, catalogue, overview, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
+from retrofront.cli.plugin_package import write_plugin_package
 from retrofront.cli.starter import write_starter
 from retrofront.errors import InfeasibleError, Mistake, NoPlanFoundError, RetrofrontError, StudyError, mistake
 from retrofront.files.output import check_writable, write_files
@@ -24,7 +27,21 @@ from retrofront.plugins.registry import Registry
 from retrofront.report.page import report_html
 from retrofront.study.keys import METHODS
 
+
+class _Commands(TyperGroup):
+    """The plugins' commands are looked up only when they are needed, so that the others start sooner."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [*self.commands, *(name for name in added.commands() if name not in self.commands)]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name in self.commands or cmd_name not in (commands := added.commands()):
+            return super().get_command(ctx, cmd_name)
+        return _as_command(commands[cmd_name])
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="Find the renovation plans that best trade heat, money and carbon. Start with: retrofront new my-study",
     no_args_is_help=True,
     add_completion=False,
@@ -253,7 +270,7 @@ def evaluate(
         plan = look_at(loaded, parse_choices(loaded, choose or []))
         terminal.warn([*loaded.warnings, *plan.omissions])
         if as_json:
-            print_json({"values": plan.values, "breaks": plan.breaks})
+            print_json({"values": plan.values, "breaks": plan.breaks, "ledger": plan.ledger})
         else:
             summary.show_values(loaded, plan.baseline, plan.values, plan.breaks)
 
@@ -284,7 +301,7 @@ def plugins(plugin: Plugins = None) -> None:
 
 @app.command()
 def new(
-    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    folder: Annotated[Path | None, typer.Argument(metavar="DIR")] = None,
     length: Annotated[float | None, typer.Option(metavar="M", help="Of the building.")] = None,
     depth: Annotated[float | None, typer.Option(metavar="M")] = None,
     storeys: Annotated[int | None, typer.Option(metavar="N")] = None,
@@ -292,12 +309,45 @@ def new(
     orientation: Annotated[float | None, typer.Option(metavar="DEGREES", help="A long side's: 180 is south.")] = None,
     workbook: Annotated[bool, typer.Option("--workbook", help="Put measures and building in tables.xlsx.")] = False,
     plugin: Plugins = None,
+    plugin_package: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Write an installable plugin instead. DIR is then NAME by default."),
+    ] = None,
 ) -> None:
     """Draft a study that runs as it is, with every assumed value marked."""
+    if plugin_package is not None:
+        written = terminal.quoted(write_plugin_package(folder, plugin_package))
+        terminal.say(f"Wrote the plugin in {written}. To install and test it:")
+        terminal.say(f"  cd {written}\n  python -m pip install -e . pytest\n  python -m pytest")
+        return
+    if folder is None:
+        raise mistake("retrofront new", "DIR", "is missing: name the folder for the study.")
     shape = {"length": length, "depth": depth, "storeys": storeys, "windows": windows, "orientation": orientation}
     paths = write_starter(folder, Registry(plugin or ()), shape, workbook)
     terminal.say(f"Wrote {' and '.join(map(str, paths))}. Replace the assumed values with your own, then:")
     terminal.say(f"  retrofront check {terminal.quoted(paths[0])}\n  retrofront run {terminal.quoted(paths[0])}")
+
+
+def _as_command(command: retrofront.Command) -> Any:
+    own = typer.Typer(add_completion=False, rich_markup_mode=None)
+
+    @own.command(command.name, help=command.meaning)
+    def run_it(
+        study: StudyPath, out: Out = None, weather: WeatherPath = None, plugin: Plugins = None, as_json: AsJson = False
+    ) -> None:
+        with _output(as_json) as print_json:
+            loaded = _load(study, weather, plugin)
+            folder = _writable_folder(out, loaded)
+            with terminal.progress() as progress:
+                output = added.run(command, loaded, progress)
+            files = _save(functools.partial(added.save, output), folder)
+            terminal.warn(loaded.warnings)
+            if as_json:
+                print_json(output.data)
+            else:
+                added.show(output, files)
+
+    return typer.main.get_command(own)
 
 
 def main() -> None:

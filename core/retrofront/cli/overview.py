@@ -3,15 +3,22 @@
 import collections
 import contextlib
 import math
+from collections.abc import Iterator, Sequence
+
+from attrs import evolve
 
 from retrofront.cli import terminal
 from retrofront.errors import DataError
 from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.choosing import read_choices
+from retrofront.expressions.formulas import Formula
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
+from retrofront.results import wording
+from retrofront.results.assemble import column_of
+from retrofront.results.record import Column
 from retrofront.results.wording import number
 from retrofront.study.model import Study
 
@@ -21,23 +28,17 @@ _SHOWN = 4  # buildings, beside their total
 def show_study(study: Study) -> None:
     formulas = Formulas(Inventory.quick(study))
     question = Question.of(formulas, study.objectives)
-    figures = {f"{each.name}, today": (each.formula, study.unit(each.name)) for each in question.objectives}
-    for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
-        with contextlib.suppress(DataError):
-            if detail.kind == "check":
-                figures[detail.label] = (
-                    formulas.trace(detail.value, plugin, f"the detail '{detail.name}'"),
-                    study.spelt(detail.unit),
-                )
-    appraisal = Appraisal(
-        formulas.inventory, {name: formula for name, (formula, _) in figures.items()}, read_choices(study, {})
-    )
+    shown: list[str | None] = [building.id for building in study.buildings[:_SHOWN]]
+    shown += [None] * (len(study.members) > 1)
+    figures = list(_figures(formulas, [each.name for each in question.objectives], shown))
+    wanted = {formula: formula for _, own in figures for formula in own if formula}
+    appraisal = Appraisal(formulas.inventory, dict(wanted.items()), read_choices(study, {}))
+    if any(study.values.values()):  # a condition that cannot be worked out shows only when it is used
+        formulas.lacking(name for name, each in study.registry.objectives.items() if each.role)
     terminal.warn([*study.warnings, *formulas.omissions(study.registry.objectives)])
     terminal.say(
         f"{study.path}: no mistakes found. {len(study.options):,} options give {_count(study.plan_count)} plans.\n"
     )
-    shown: list[str | None] = [building.id for building in study.buildings[:_SHOWN]]
-    shown += [None] * (len(study.members) > 1)
     areas: dict[str, collections.Counter[str | None]] = collections.defaultdict(collections.Counter)
     for building in study.buildings:
         for name, area in (
@@ -47,9 +48,10 @@ def show_study(study: Study) -> None:
             if area:
                 areas[name].update({building.id: area, None: area})
     rows = [[name, "m²", *(number(own[each]) for each in shown)] for name, own in areas.items()]
-    for name, (_, unit) in figures.items():
-        values = (float(appraisal.values(name, each)[0]) for each in shown)
-        rows.append([name, unit.replace("share", ""), *(number(None if math.isnan(v) else v, unit) for v in values)])
+    for column, own in figures:
+        values = (float(appraisal.values(f, m)[0]) if f else math.nan for f, m in zip(own, shown, strict=True))
+        cells = (wording.shown(None if math.isnan(value) else value, column) for value in values)
+        rows.append([column.label, column.unit.replace("share", ""), *cells])
     header = ["", "Unit", *(each or f"All {len(study.buildings):,}" for each in shown)]
     terminal.table(header, rows, numeric=range(2, len(header)))
     for weather in {member.weather.digest: member.weather for member in study.members}.values():
@@ -60,6 +62,21 @@ def show_study(study: Study) -> None:
     }
     if unused:
         terminal.say(f"No space takes these options: {', '.join(sorted(unused)[:20])}{', …' * (len(unused) > 20)}")
+
+
+def _figures(
+    formulas: Formulas, objectives: list[str], members: list[str | None]
+) -> Iterator[tuple[Column, Sequence[Formula | None]]]:
+    """Each figure, with its formula for each of the members. None stands for the whole study."""
+    study = formulas.study
+    for name in objectives:
+        own = [formulas.of_member(name, member) if member else formulas.of(name) for member in members]
+        yield evolve(column_of(study, name), label=f"{name}, today"), own
+    for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
+        with contextlib.suppress(DataError):
+            if detail.kind == "check":
+                traced = formulas.trace_for(members, detail.value, plugin, f"the detail '{detail.name}'")
+                yield Column(detail.name, study.spelt(detail.unit), "min", detail.label), traced
 
 
 def _count(plans: int) -> str:

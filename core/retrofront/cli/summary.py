@@ -4,9 +4,11 @@ from pathlib import Path
 
 from retrofront.cli import terminal
 from retrofront.result import Result
+from retrofront.results import wording
+from retrofront.results.assemble import column_of
 from retrofront.results.highlights import handful
 from retrofront.results.record import Column, Values
-from retrofront.results.wording import change, effort, number, work
+from retrofront.results.wording import effort, number, shown_with_change, work
 from retrofront.study.model import Study
 
 _MOST_COLUMNS = 5
@@ -17,11 +19,11 @@ def show_result(result: Result, files: list[Path]) -> None:
     columns = result.columns[: max(_MOST_COLUMNS, len(result.objectives))]
 
     def cell(value: float | None, column: Column) -> str:
-        return f"{number(value, column.unit)}\n{change(value, result.baseline[column.name], column.unit)}".strip()
+        return "\n".join(shown_with_change(value, result.baseline[column.name], column)).strip()
 
     among = f", of which {len(shown)} are shown" if len(shown) < count else ""
     terminal.say(f"{result.study['name']}: {count:,} plan{'s' * (count != 1)}{among}\n")
-    rows = [["Baseline", *(number(result.baseline[column.name], column.unit) for column in columns)]]
+    rows = [["Baseline", *(wording.shown(result.baseline[column.name], column) for column in columns)]]
     rows += [[f"Plan {at + 1}", *(cell(result.plans[at][c.name], c) for c in columns)] for at in shown]
     header = ["", *(f"{column.name}\n{column.unit}" for column in columns)]
     terminal.table(header, rows, numeric=range(1, len(header)))
@@ -39,8 +41,8 @@ def show_result(result: Result, files: list[Path]) -> None:
 def show_values(study: Study, baseline: Values, values: Values, breaks: list[str]) -> None:
     rows = []
     for name, value in values.items():
-        unit, before = study.unit(name), baseline[name]
-        rows.append([name, number(before, unit), number(value, unit), change(value, before, unit), unit])
+        column, before = column_of(study, name), baseline[name]
+        rows.append([name, wording.shown(before, column), *shown_with_change(value, before, column), column.unit])
     terminal.table(["Objective", "Baseline", "Plan", "Change", "Unit"], rows, numeric=(1, 2, 3))
     if breaks:
         terminal.say("\n  ".join(["\nThis plan breaks:", *breaks]))

@@ -1,7 +1,7 @@
 """The exact values of known plans, building by building. No search takes part."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -9,9 +9,10 @@ from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.decisions import columns_of, decisions_of
 from retrofront.evaluation.links import allows, placed_links
 from retrofront.evaluation.tabulator import Tabulator
-from retrofront.expressions.algebra import Linear
+from retrofront.expressions.algebra import Atom, Linear
 from retrofront.expressions.formulas import Formula
 from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.pieces import by_owner, lay_out
 from retrofront.expressions.question import Question
 from retrofront.plugins.records import Building, Option, Space
 
@@ -26,18 +27,40 @@ class Appraisal:
         for formula in dict.fromkeys(formulas.values()):
             self._starts[formula] = len(expressions)
             expressions += formula.sums
-        by_member = {name: plans[:, columns] for name, columns in columns_of(inventory.study).items()}
-        self._shares = {each.id: _share(inventory, each, by_member, expressions) for each in inventory.study.members}
+        columns, pieces = lay_out(expressions)
+        by_member = {name: plans[:, spaces] for name, spaces in columns_of(inventory.study).items()}
+        self._shares: dict[str, tuple[Ints, Floats]] = {}  # the columns that a member counts in, and its share of them
+        totals = np.tile(np.array([each.constant for each in columns]), (len(plans), 1))
+        for member, own in _terms_by_member(columns, inventory.study.members):
+            numbers, share = np.array(list(own), np.int64), _share(inventory, member, by_member, list(own.values()))
+            self._shares[member.id] = numbers, share
+            totals[:, numbers] += share
+        self._totals = pieces(totals)
 
     def sums(self, key: Hashable, member: str | None = None) -> Floats:
-        """As [plan, sum]: of the whole study, or of one member."""
+        """As [plan, sum]: of the whole study, or of one member, for which the formula must have been traced."""
         formula = self._formulas[key]
-        columns = slice(self._starts[formula], self._starts[formula] + len(formula.sums))
-        shares = self._shares.values() if member is None else [self._shares[member]]
-        return sum((share[:, columns] for share in shares), np.array([each.constant for each in formula.sums]))
+        start, stop = self._starts[formula], self._starts[formula] + len(formula.sums)
+        if member is None or any(each.has_pieces for each in formula.sums):
+            return self._totals[:, start:stop]
+        numbers, share = self._shares[member]
+        own = slice(*np.searchsorted(numbers, [start, stop]))
+        sums = np.tile(np.array([each.constant for each in formula.sums]), (len(share), 1))
+        sums[:, numbers[own] - start] += share[:, own]
+        return sums
 
     def values(self, key: Hashable, member: str | None = None) -> Floats:
         return self._formulas[key].value(self.sums(key, member))
+
+
+def _terms_by_member(
+    columns: Sequence[Linear], members: Sequence[Building]
+) -> Iterator[tuple[Building, dict[int, Linear]]]:
+    """For each member, by column and in their order: the terms that count for it."""
+    split = by_owner(columns, lambda term: term.member if isinstance(term, Atom) else None)
+    for member in members:
+        common, own = split.get(None, {}), split.get(member.id, {})
+        yield member, {at: common.get(at, Linear()) + own.get(at, 0.0) for at in sorted({*common, *own})}
 
 
 def examine(inventory: Inventory, question: Question, plans: Ints) -> tuple[Floats, list[list[str]]]:

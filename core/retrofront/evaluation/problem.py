@@ -2,16 +2,19 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 
 import numpy as np
 from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.links import LinkTable, link_tables
+from retrofront.evaluation.piecewise import ranges_of, tabulated
 from retrofront.evaluation.responses import Responder
-from retrofront.evaluation.sums import Sums, Term, joined
+from retrofront.evaluation.sums import Sums, Term
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.evidence import Reliance
+from retrofront.expressions.pieces import Pieces, Ranges
 from retrofront.expressions.question import Question
 
 _CHUNK = 1 << 21  # numbers per array: bounds the memory of a large batch
@@ -19,11 +22,12 @@ _CHUNK = 1 << 21  # numbers per array: bounds the memory of a large batch
 
 @frozen(eq=False)
 class Problem:
-    """`sums` has a column for each of the question's sums. `domains` holds the allowed choices of each space."""
+    """`pieces` make the question's sums from the columns of `sums`. `domains` holds each space's allowed choices."""
 
     question: Question
     tabulator: Tabulator
     sums: Sums
+    pieces: Pieces
     links: tuple[LinkTable, ...]
     domains: list[Ints]
 
@@ -32,9 +36,10 @@ class Problem:
         blocks = []
         for each in question.asked:
             members = [member for member in tabulator.members if each.building in (None, member.id)]
-            blocks.append(tabulator.tabulate(each.formula.sums, members, constants=True))
+            blocks.append((each.formula.sums, members))
         links = link_tables(tabulator.decisions, question.rules)
-        return cls(question, tabulator, joined(blocks), links, [each.domain for each in tabulator.decisions])
+        domains = [each.domain for each in tabulator.decisions]
+        return cls(question, tabulator, *tabulated(tabulator, blocks), links, domains)
 
     @property
     def plan_count(self) -> int:
@@ -102,20 +107,28 @@ class Problem:
     def has_constant_weights(self) -> bool:
         return not any(weight.tables for weight in self.sums.weights.values())
 
-    def sides(self) -> dict[Term, list[int]]:
+    def ranges(self, responses: Mapping[Term, tuple[float, float]]) -> Ranges:
+        """What each column stays within, given that of the responses."""
+        return ranges_of(self.sums, self.pieces, self.domains, responses)
+
+    def pulls(self, responses: Mapping[Term, tuple[float, float]]) -> tuple[Floats, list[set[int]]]:
+        """What the question would like low, as `Pieces.pulls` gives it. With a ratio, that depends on the level."""
+        every_way = np.vstack([np.eye(self.pieces.count), -np.eye(self.pieces.count)])
+        directions = self.question.directions() if self.question.is_monotone else every_way
+        return self.pieces.pulls(directions, self.ranges(responses))
+
+    def sides(self, responses: Mapping[Term, tuple[float, float]]) -> dict[Term, list[int]]:
         """For each response, the sides that a model must hold it to: +1 if the question would like it too low."""
-        if not self.question.is_monotone:  # what is wanted then depends on the level
-            return {term: [1, -1] for term in self.responses}
-        sides: dict[Term, list[int]] = {}
+        sides, directions = dict[Term, list[int]](), self.pulls(responses)[0]
         for term in self.responses:
-            low, high = self.sums.weights[term].mixed(self.question.directions().T).extremes(self.domains)
+            low, high = self.sums.weights[term].mixed(directions.T).extremes(self.domains)
             noise = 1e-12 * max(np.abs(low).max(), np.abs(high).max())
             sides[term] = [side for side, pull in ((1, high), (-1, -low)) if (pull > noise).any()]
         return sides
 
     def evaluate(self, plans: Ints) -> Floats:
         """As [plan, sum], by simulation."""
-        return self.tabulator.evaluate(self.sums, plans)
+        return self.pieces(self.tabulator.evaluate(self.sums, plans))
 
     def score(self, plans: Ints) -> tuple[Floats, Floats]:
         """Simulate. Returns the scores as [plan, objective], and each plan's excess, which is 0 if it is feasible."""

@@ -48,16 +48,17 @@ def front_plans(rough: Additive, domains: list[Ints], count: int, rng: np.random
 
 
 def rough_objectives(problem: Problem, plans: Ints) -> Additive:
-    """The objectives as sums over the spaces, up to a constant: each term is one plane through these plans."""
+    """The objectives as sums over the spaces, up to a constant: terms and pieces are planes through these plans."""
     question, terms = problem.question, problem.tabulator.terms(problem.sums, plans)
-    scores = question.score(problem.sums(plans, terms))[0]
-    directions = np.zeros((problem.sums.width, len(question.objectives)))
+    columns = problem.sums(plans, terms)
+    scores = question.score(problem.pieces(columns))[0]
+    directions = np.zeros((problem.pieces.count, len(question.objectives)))
     for column, (objective, start) in enumerate(zip(question.objectives, question.starts, strict=False)):
         known = scores[np.isfinite(scores[:, column]), column]
         level = objective.sign * float(np.median(known)) if len(known) else 0.0
         weights = -objective.formula.steering(level, objective.side).rows[:, :-1].sum(axis=0)
         directions[start : start + len(weights), column] = weights
-    sums = problem.sums.mixed(directions)
+    sums = problem.sums.mixed(problem.pieces.straightened(directions, columns))
     rough = sums.plain
     for term, weight in sums.weights.items():
         if len(used := sums.plans_using(term, plans)):

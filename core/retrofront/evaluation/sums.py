@@ -45,6 +45,10 @@ class Additive:
             mixed.add(space, table @ weights)
         return mixed
 
+    def times(self, factors: Floats) -> Additive:
+        """Each column times its own factor."""
+        return Additive(self.constant * factors, {space: table * factors for space, table in self.tables.items()})
+
     def table(self, space: int, choices: Ints) -> Floats:
         return self.tables[space][choices] if space in self.tables else np.zeros((len(choices), len(self.constant)))
 
@@ -67,6 +71,9 @@ class Additive:
     def is_never_negative(self) -> bool:
         """Whether no entry is. A switch on such a total is on as soon as any part has some."""
         return all((each >= 0).all() for each in (self.constant, *self.tables.values()))
+
+    def is_whole(self) -> bool:
+        return all((each == each.round()).all() for each in (self.constant, *self.tables.values()))
 
     def within(self, domains: list[Ints]) -> Additive:
         """The same for plans in these domains. A table that is the same throughout its domain joins the constant."""
@@ -144,6 +151,11 @@ class Sums:
         return Sums(
             self.plain.columns(numbers), {term: weight.columns(numbers) for term, weight in self.weights.items()}
         )
+
+    def entries(self) -> Floats:
+        """As [entry, column]: every number but the constants. A column with none but 0 is the same in all plans."""
+        weights = (table for each in self.weights.values() for table in (each.constant[None], *each.tables.values()))
+        return np.vstack([np.zeros(self.width), *self.plain.tables.values(), *weights])
 
     def without_idle_terms(self) -> Sums:
         return Sums(self.plain, {term: weight for term, weight in self.weights.items() if not weight.is_zero()})

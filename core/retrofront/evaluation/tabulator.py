@@ -1,16 +1,18 @@
 """Turns expressions into tables over the choices of some buildings, and finds the terms in them."""
 
+import collections
+import hashlib
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from retrofront.arrays import Floats, Ints
+from retrofront.arrays import Flags, Floats, Ints
 from retrofront.errors import PluginError
 from retrofront.evaluation.decisions import Decision
 from retrofront.evaluation.responses import Feed, Responder
 from retrofront.evaluation.sums import Additive, Sums, Term, side_by_side
-from retrofront.expressions.algebra import Atom, Linear
+from retrofront.expressions.algebra import Among, Atom, Linear
 from retrofront.expressions.inventory import Amounts, Factor, Inventory
 from retrofront.expressions.timeline import Timeline, new_part, old_part
 from retrofront.plugins.records import Building, Option, Space
@@ -45,24 +47,27 @@ class Tabulator:
         self._timings: dict[int, tuple[Floats, Floats]] = {}
         self._givers: dict[tuple[str, str], Simulation | None] = {}
         self._responders: dict[tuple[str, str, str], Responder | None] = {}  # None while it is being made
+        self._added_switches: dict[Term, Additive] = {}
 
     @property
     def baseline(self) -> Ints:
         return np.zeros((1, len(self.decisions)), np.int64)
 
     def tabulate(self, expressions: Sequence[Linear], members: Iterable[Building], constants: bool) -> Sums:
-        """The expressions, summed over `members`. Their bare constants count only if asked for."""
+        """Expressions with no pieces, summed over `members`. Their bare constants count only if asked for."""
         width = len(expressions)
-        by_slots: dict[Atom, Floats] = {}  # for each total, with its slot set to 0: a weight by [slot, expression]
+        # By member, where None is any, and by total, with its slot set to 0: a weight by [slot, expression].
+        by_slots: dict[str | None, dict[Atom, Floats]] = collections.defaultdict(dict)
         for column, expression in enumerate(expressions):
             for atom, weight in expression.terms.items():
-                total = Atom(atom.scenario, atom.baseline, atom.name, 0, atom.parts)
-                if total not in by_slots:
-                    by_slots[total] = np.zeros((self.timeline.slots, width))
-                by_slots[total][atom.slot, column] = weight
+                assert isinstance(atom, Atom)
+                total = Atom(atom.scenario, atom.baseline, atom.name, 0, atom.parts, None, atom.among)
+                if total not in (own := by_slots[atom.member]):
+                    own[total] = np.zeros((self.timeline.slots, width))
+                own[total][atom.slot, column] = weight
         of_plan, of_baseline = Sums(Additive.zero(width)), Sums(Additive.zero(width))
         for member in members:
-            for total, by_slot in by_slots.items():
+            for total, by_slot in (*by_slots[None].items(), *by_slots[member.id].items()):
                 self._enter(of_baseline if total.baseline else of_plan, member, total, by_slot)
         of_plan.plain.constant += self.evaluate(of_baseline, self.baseline)[0]
         if constants:
@@ -89,8 +94,17 @@ class Tabulator:
     def is_on(self, switch: Term, plans: Ints) -> Floats:
         return (self.totals(switch)(plans)[:, 0] > 0).astype(float)
 
+    def switch_on(self, total: Additive) -> Term:
+        """A switch that is on where this total is above 0."""
+        entries = [total.constant.tobytes(), *((space, table.tobytes()) for space, table in total.tables.items())]
+        term = Term("", hashlib.sha256(repr(entries).encode()).hexdigest(), 0, switch=True)
+        self._added_switches[term] = total
+        return term
+
     def totals(self, term: Term) -> Additive:
         """What a term is a function of. A switch has one total, and is on where that is above 0."""
+        if term in self._added_switches:
+            return self._added_switches[term]
         if term.switch:
             return self._standing(term.scenario, [(self.study.member(term.member), term.name)], term.period).plain
         return self.responder(term).totals[term.period]
@@ -181,6 +195,8 @@ class Tabulator:
         amounts: Floats,
     ) -> None:
         """Add one space's `amounts`, which are by part, each times `factor`."""
+        if total.among is not None:
+            amounts = amounts * self._are_among(space, total.among)
         if not amounts.any():
             return
         new, old = self._timing(space)
@@ -196,6 +212,13 @@ class Tabulator:
                 target.constant += table[0]
             else:
                 target.add(space, table)
+
+    def _are_among(self, space: int, among: Among) -> Flags:
+        """By part."""
+        decision = self.decisions[space]
+        options = None if among.options is None else set(among.options)
+        flags = np.array([options is None, *(options is None or each.id in options for each in decision.options)])
+        return np.asarray(flags & (among.spaces is None or decision.space.id in among.spaces))
 
     def _target(self, sums: Sums, member: Building, total: Atom, factor: Factor | None, period: int) -> Additive:
         """Where an amount goes: into the plain sums, or into the weight of its factor's term."""
@@ -252,5 +275,7 @@ class Tabulator:
         registry, other = self.study.registry, self._inventory.in_scenario(scenario).study
         involved = (member.id, *member.serves, *([member.plant.id] if member.plant else ()))
         same_weather = all(other.member(name).weather is self.study.member(name).weather for name in involved)
-        physical = not factor.switch and registry.is_built_in(self._simulation(member, factor.name))
-        return "" if same_weather and physical else scenario
+        simulation = None if factor.switch else self._simulation(member, factor.name)
+        if simulation is None or not registry.is_built_in(simulation) or not same_weather:
+            return scenario
+        return scenario if simulation.reads_carriers and other.carriers != self.study.carriers else ""

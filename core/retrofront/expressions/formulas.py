@@ -8,7 +8,8 @@ import numpy as np
 from attrs import frozen
 
 from retrofront.arrays import Floats
-from retrofront.expressions.algebra import Linear, Measure
+from retrofront.expressions.algebra import Linear
+from retrofront.expressions.measure import Measure
 from retrofront.plugins.calling import blame
 
 DIGITS = 11  # values are rounded to this many, so that floating-point noise never tells two plans apart

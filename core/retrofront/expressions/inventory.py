@@ -30,22 +30,23 @@ Amounts = dict[str, dict[Factor | None, Floats]]
 
 
 class Inventory:
-    """`names` are all the quantities that the study has. Pass them in if they are known from a variant of it."""
+    """`names` are all the quantities that the study has. They are taken from a `variant` of it, if one is given."""
 
-    def __init__(self, study: Study, names: frozenset[str] | None = None) -> None:
+    def __init__(self, study: Study, variant: "Inventory | None" = None, ask: bool = True) -> None:
         self.study = study
         self._of_members: dict[str, Amounts] = {}
         self._of_spaces: dict[tuple[str, str], Amounts] = {}  # entry 0 is the kept part, and then come the options
         self._asked: dict[tuple[str, str], set[int]] = {}
         self._scenarios: dict[str, Inventory] = {}
-        self.names = self._ask_all() if names is None else names
+        self._of_parts: set[str] = set(variant._of_parts if variant else ())  # the names that any part has
+        self.names: frozenset[str] = variant.names if variant else self._ask_all() if ask else frozenset()
 
     @classmethod
     def quick(cls, study: Study) -> "Inventory":
         """For a few known plans. In a very large study, it learns the names from each option in just one space."""
         if sum(len(space.options) for member in study.members for space in member.spaces) <= _QUICK_PARTS:
             return cls(study)
-        inventory, seen = cls(study, frozenset()), set[str]()
+        inventory, seen = cls(study, ask=False), set[str]()
         for member in study.members:
             inventory.names = inventory.names.union(inventory.of_member(member))
             for space in member.spaces:
@@ -57,12 +58,12 @@ class Inventory:
     def in_scenario(self, name: str) -> "Inventory":
         """The study itself is the scenario with no name."""
         if name and name not in self._scenarios:
-            self._scenarios[name] = Inventory(self.study.scenarios[name], self.names)
+            self._scenarios[name] = Inventory(self.study.scenarios[name], self)
         return self._scenarios[name] if name else self
 
     def part_of(self, study: Study, scenarios: Collection[str] = ()) -> "Inventory":
         """A whole copy for some members, which make up `study`, so that a worker never has to ask a plugin."""
-        part = Inventory(study, self.names)
+        part = Inventory(study, self)
         for member in (self.study.member(each.id) for each in study.members):
             part._of_members[member.id] = self.of_member(member)
             for space in member.spaces:
@@ -94,6 +95,14 @@ class Inventory:
             self._of_members[member.id] = amounts
         return self._of_members[member.id]
 
+    def fixed(self, member: Building, name: str) -> float | None:
+        """A member's total of a quantity, if neither a choice nor a simulation can change it."""
+        own = self.of_member(member).get(name, {})
+        is_response = any(each.gives(name, member) for each in self.study.registry.simulations.values())
+        if is_response or name in self._of_parts or any(factor is not None for factor in own):
+            return None
+        return float(own[None][0]) if own else 0.0
+
     def of_space(self, member: Building, space: Space, options: Sequence[Option]) -> Amounts:
         """The amounts of the kept part, and then of these options, which are in the space's own order."""
         amounts = self._of_spaces.setdefault((member.id, space.id), {})
@@ -103,6 +112,7 @@ class Inventory:
         if missing := [entry for entry in entries if entry not in asked]:
             self._ask(member, space, missing, amounts)
             asked.update(missing)
+            self._of_parts.update(amounts)
         if len(options) == len(space.options):
             return amounts
         return {name: {factor: each[entries] for factor, each in own.items()} for name, own in amounts.items()}

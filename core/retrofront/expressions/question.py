@@ -49,6 +49,7 @@ class TracedLimit:
     unit: str = ""
     building: str | None = None
     per: float = 1.0  # values are shown divided by this
+    grades: tuple[str, ...] = ()
 
     def excess(self, values: Floats) -> Floats:
         """0 where it holds, and otherwise up to 1, growing with the distance."""
@@ -65,6 +66,8 @@ class TracedLimit:
 
     def amount(self, value: float) -> str:
         value /= self.per
+        if value in range(1, len(self.grades) + 1):
+            return self.grades[int(value) - 1]
         return f"{value:,.8g} {self.unit}".strip() if abs(value) < 1e8 else f"{value:,.0f} {self.unit}".strip()
 
 
@@ -154,24 +157,27 @@ def _limits(formulas: Formulas, limits: Sequence[Limit]) -> Iterator[TracedLimit
                 cause = "`by_year` needs a figure for a year, and this one spans all years."
                 raise mistake(study.path, f"limits.{name}", cause)
             dates = [limit.by_year, *(year for year in study.work_years if year > limit.by_year)]
-        for (side, level), date in itertools.product(_sides(limit.min, limit.max), dates):
+        for (side, level), date in itertools.product(study.levels(limit), dates):
             if name.startswith(WORST) and side != traced_objective(formulas, name).side:
                 raise mistake(study.path, f"limits.{name}", "a worst case can only be limited from getting worse.")
             label = name if date is None else f"{name} after the work of year {date}"
-            yield TracedLimit(label, formulas.of(name, after=date), side, level * per, unit, limit.building, per)
+            try:
+                formula = formulas.of(name, after=date, member=limit.building)
+            except DataError as error:
+                raise mistake(
+                    study.path, limit.place, f"'{name}' has no value in '{limit.building}': {error}"
+                ) from error
+            yield TracedLimit(label, formula, side, level * per, unit, limit.building, per, study.grades(name))
 
 
 def _constraints(formulas: Formulas) -> Iterator[TracedLimit]:
     study = formulas.study
     try:
         for plugin, each in study.registry.hooks.gather("retrofront_constraints", Constraint, study=study):
-            formula = formulas.trace(each.value, plugin, f"the constraint '{each.name}'")
-            for building in [building.id for building in study.buildings] if each.each_building else [None]:
-                for side, level in _sides(each.min, each.max):
+            buildings = [building.id for building in study.buildings] if each.each_building else [None]
+            traced = formulas.trace_for(buildings, each.value, plugin, f"the constraint '{each.name}'")
+            for building, formula in zip(buildings, traced, strict=True):
+                for side, level in study.levels(Limit("", each.min, each.max)):
                     yield TracedLimit(each.name, formula, side, level, building=building)
     except DataError as error:
         raise mistake(study.path, "", f"a plugin's constraint lacks data: {error}") from error
-
-
-def _sides(low: float | None, high: float | None) -> list[tuple[int, float]]:
-    return [(side, float(level)) for side, level in ((1, low), (-1, high)) if level is not None]

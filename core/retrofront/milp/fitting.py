@@ -35,6 +35,7 @@ class Fit:
     worst_error: float
     mean_error: float
     tested_on: int
+    reads_carriers: bool
 
     def range(self, period: int, domains: list[Ints]) -> tuple[float, float]:
         """What the planes stay within."""
@@ -54,6 +55,7 @@ class Linearisation:
 
     def reused(self) -> "Linearisation":
         """For another run on the same buildings and weather."""
+        self._fits = {term: fit for term, fit in self._fits.items() if not fit.reads_carriers}
         self._inherited = len(self._fits)
         return self
 
@@ -74,7 +76,7 @@ class Linearisation:
         """As `Problem.evaluate`, with the planes in place of the simulations."""
         terms = {term: problem.tabulator.is_on(term, plans) for term in problem.sums.weights if term.switch}
         terms |= {term: self[term].planes(self[term].totals[term.period](plans)) for term in problem.responses}
-        return problem.sums(plans, terms)
+        return problem.pieces(problem.sums(plans, terms))
 
     def _fit(self, sampler: "_Sampler") -> Fit:
         """Fit, test on fresh plans, and fit again with those until the test is passed."""
@@ -154,9 +156,8 @@ class _Sampler:
         fed = (f"fed:{number}" for number in range(self.width - len(self.responder.inputs)))
         names = (*self.responder.inputs, *fed, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
         totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
-        return Fit(
-            planes, names[:width], totals, self.least_scale, float(errors.max()), float(errors.mean()), len(errors)
-        )
+        worst, mean, priced = float(errors.max()), float(errors.mean()), self.responder.simulation.reads_carriers
+        return Fit(planes, names[:width], totals, self.least_scale, worst, mean, len(errors), priced)
 
     def draw(self) -> Ints:
         domains, rng = self._problem.domains, self._rng

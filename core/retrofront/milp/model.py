@@ -1,4 +1,4 @@
-"""Assembles the Pyomo model of a problem: a binary for each choice, and a variable for each term.
+"""Assembles the Pyomo model of a problem: a binary for each choice, and a variable for each term and piece.
 
 Continuous variables run from 0 to 1, which keeps every row well scaled.
 """
@@ -13,6 +13,8 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from retrofront.evaluation.links import LinkTable
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.sums import Additive, Term
+from retrofront.expressions.algebra import Kind
+from retrofront.expressions.pieces import Node, Ranges
 from retrofront.milp.fitting import Fit, Linearisation
 
 _FEW_CHANGES = 3  # in a space with no more, each gets a binary to branch on
@@ -43,7 +45,7 @@ class Model:
         model.choose = pyo.Var(pairs, domain=pyo.Binary)
         model.level = pyo.VarList(bounds=(0, 1))
         model.flag = pyo.VarList(domain=pyo.Binary)
-        for name in ("one_choice", "rules", "switches", "shares", "totals", "planes", "branches"):
+        for name in ("one_choice", "rules", "switches", "shares", "pieces", "totals", "planes", "branches"):
             model.add_component(name, pyo.ConstraintList())
         for space, domain in enumerate(self._domains):
             model.one_choice.add(self._chosen(space, domain) == 1)
@@ -54,13 +56,15 @@ class Model:
         self.sums = [self._expression(problem.sums.plain, column) for column in range(problem.sums.width)]
         for term, weight in problem.sums.weights.items():
             self._add_product(self.terms[term], weight)
+        self._define_pieces(problem.ranges(ranges), problem.pulls(ranges)[1])
         self._define_branches()
 
     @classmethod
     def fitted(cls, problem: Problem, fits: Linearisation) -> "Model":
         """With each response replaced by its fitted planes."""
-        model = cls(problem, {term: fits[term].range(term.period, problem.domains) for term in problem.responses})
-        for term, sides in problem.sides().items():
+        ranges = {term: fits[term].range(term.period, problem.domains) for term in problem.responses}
+        model = cls(problem, ranges)
+        for term, sides in problem.sides(ranges).items():
             # "Beyond each plane" is enough only while nothing gains from going further.
             model._define_planes(term, fits[term], pinned=-fits[term].planes.sign in sides)
         return model
@@ -109,9 +113,9 @@ class Model:
         if low > 0 or high <= 0:
             return self._variable(float(low > 0), float(low > 0))
         if not total.is_never_negative():  # the total itself decides, and at exactly 0 the model allows both
-            on = self.pyomo.flag.add()
+            on, least = self.pyomo.flag.add(), float(total.is_whole())  # unless it is a whole number
             rows.add(self._expression(total, 0) <= high * on)
-            rows.add(self._expression(total, 0) >= low * (1 - on))
+            rows.add(self._expression(total, 0) >= low * (1 - on) + least * on)
             return Scaled(0.0, 1.0, on)
         on = self.pyomo.level.add()
         domains = self._domains
@@ -137,6 +141,58 @@ class Model:
                     products[column] += float(table[choice, column]) * share
         for column, product in enumerate(products):
             self.sums[column] += term.low * self._expression(weight, column) + term.span * product
+
+    def _define_pieces(self, ranges: Ranges, pulls: list[set[int]]) -> None:
+        """Turn the columns into the question's sums. Each "big M" is the most that the study's own numbers allow."""
+        conditions: dict[object, Any] = {}
+        for node, wanted in zip(self._problem.pieces.nodes, pulls, strict=True):
+            if node.kind is Kind.MAXIMUM:
+                value = self._maximum(node, ranges, is_wanted_high=-1 in wanted)
+            else:
+                if node.comparison not in conditions:
+                    conditions[node.comparison] = self._condition(node, ranges)
+                value = self._gated(node, ranges, conditions[node.comparison])
+            for target, weight in zip(node.targets.tolist(), node.weights.tolist(), strict=True):
+                self.sums[target] += weight * value
+        del self.sums[self._problem.pieces.count :]
+
+    def _maximum(self, node: Node, ranges: Ranges, is_wanted_high: bool) -> Any:
+        """It is at least each argument. Only if something gains from more does a binary hold it down to one of them."""
+        rivals, (low, high) = ranges.rivals(node), ranges.of_value(node)
+        if len(rivals) == 1:
+            return self.sums[rivals[0]]
+        value, rows = self._variable(low, high).value, self.pyomo.pieces
+        for column in rivals:
+            rows.add(value >= self.sums[column])
+        if is_wanted_high:
+            picks = [self.pyomo.flag.add() for _ in rivals]
+            rows.add(sum(picks) == 1)
+            for column, pick in zip(rivals, picks, strict=True):
+                rows.add(value <= self.sums[column] + float(high - ranges.low[column]) * (1 - pick))
+        return value
+
+    def _condition(self, node: Node, ranges: Ranges) -> Any:
+        """1 where it holds. Where its two sides are equal, the model allows both."""
+        if len(outcomes := ranges.outcomes(node)) == 1:
+            return float(outcomes[0])
+        on, (low, high) = self.pyomo.flag.add(), ranges.of_difference(node)
+        difference = self.sums[node.arguments[0]] - self.sums[node.arguments[1]]
+        self.pyomo.pieces.add(difference >= min(low, 0.0) * (1 - on))
+        self.pyomo.pieces.add(difference <= max(high, 0.0) * on)
+        return on
+
+    def _gated(self, node: Node, ranges: Ranges, on: Any) -> Any:
+        """The third argument times a binary, by McCormick's four rows (1976)."""
+        column = node.arguments[2]
+        argument, low, high = self.sums[column], float(ranges.low[column]), float(ranges.high[column])
+        if low == high or isinstance(on, float):
+            return low * on if low == high else argument * on
+        value, rows = self._variable(*ranges.of_value(node)).value, self.pyomo.pieces
+        rows.add(value >= low * on)
+        rows.add(value <= high * on)
+        rows.add(value >= argument - high * (1 - on))
+        rows.add(value <= argument - low * (1 - on))
+        return value
 
     def _define_planes(self, term: Term, fit: Fit, pinned: bool) -> None:
         """The response is at least each plane and, if `pinned`, no more than one of them. Signs flip if concave."""

@@ -91,17 +91,19 @@ class Tangents:
             found = _survey(key[0], self._totals[key], [term.name for term in terms], problem.domains)
             self._surveys.update(zip(terms, found, strict=True))
 
-    def under(self, costs: Sums, anchors: Ints) -> Additive:
-        """For each column of the costs, a sum over the spaces that is nowhere above it, and meets it at its anchor.
-
-        The weights of the terms must be constant.
+    def under(self, costs: Sequence[Sums], anchors: Ints) -> list[Additive]:
+        """For each column of each of the costs, a sum over the spaces that is nowhere above it, and meets it at its
+        anchor. The weights of the terms must be constant.
         """
-        total, weights = costs.plain, {term: weight.constant for term, weight in costs.weights.items()}
-        wanted = [(term, side) for term, weight in weights.items() for side in (1, -1) if (side * weight > 0).any()]
-        for (term, side), plane in self.planes(anchors, wanted).items():
-            factor = np.where(side * weights[term] > 0, weights[term], 0.0)
-            total += Additive(plane.constant * factor, {space: table * factor for space, table in plane.tables.items()})
-        return total
+        weights = [(term, weight.constant) for each in costs for term, weight in each.weights.items()]
+        wanted = {(term, side): None for term, weight in weights for side in (1, -1) if (side * weight > 0).any()}
+        totals = [each.plain for each in costs]
+        for (term, side), plane in self.planes(anchors, list(wanted)).items():
+            for at, weight in (
+                (at, each.weights[term].constant) for at, each in enumerate(costs) if term in each.weights
+            ):
+                totals[at] += plane.times(np.where(side * weight > 0, weight, 0.0))
+        return totals
 
     def planes(self, anchors: Ints, wanted: Sequence[tuple[Term, int]]) -> dict[tuple[Term, int], Additive]:
         """For each wanted term and side, a plane with a column for each anchor."""

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import pluggy
 
-from retrofront.errors import DataError, PluginError, suggestion
+from retrofront.errors import DataError, PluginError, StudyError, suggestion
 from retrofront.plugins import hookspecs
 
 LEAVE_OUT = "no:"  # before a plugin's name, in place of a file
@@ -138,7 +138,7 @@ def blame(plugin: str, doing: str) -> Iterator[None]:
     """Turn any failure of a plugin's code into an error that names it."""
     try:
         yield
-    except (DataError, PluginError, MemoryError):
+    except (DataError, PluginError, StudyError, MemoryError):
         raise
     except (Exception, SystemExit) as error:
         own = str(Path(__file__).parents[1]) + os.sep

@@ -1,6 +1,7 @@
 """Every hook that a plugin can implement. Mark an implementation with `@retrofront.hookimpl`.
 
-`study` is a `retrofront.Study`. Studies are built on plugins, so its type cannot be named here.
+`study` is a `retrofront.Study`, and `plan` a `retrofront.PlanView`. Both are built on plugins, so their types cannot be
+named here.
 """
 
 from collections.abc import Iterable, Mapping
@@ -8,6 +9,8 @@ from typing import Any
 
 import pluggy
 
+from retrofront.plugins.cash_flows import CashFlow
+from retrofront.plugins.commands import Command
 from retrofront.plugins.components import ComponentType, Quantities
 from retrofront.plugins.details import Detail
 from retrofront.plugins.keys import Key, Section
@@ -24,6 +27,11 @@ hookimpl = pluggy.HookimplMarker(PROJECT)
 @hookspec
 def retrofront_objectives() -> Iterable[Objective] | None:
     """Return objectives. Each can be optimised, be an ε-constraint, and carry a limit."""
+
+
+@hookspec
+def retrofront_cash_flows(plan: Any) -> Iterable[CashFlow] | None:
+    """Return what a plan receives and pays. It is also asked of the baseline, each scenario and single buildings."""
 
 
 @hookspec
@@ -88,3 +96,8 @@ def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, 
 @hookspec
 def retrofront_details() -> Iterable[Detail] | None:
     """Return what to show about each plan: figures of the roadmap, and charts of the report."""
+
+
+@hookspec
+def retrofront_commands() -> Iterable[Command] | None:
+    """Return commands for the command line. Only an installed plugin can add one."""

@@ -4,8 +4,23 @@ from typing import Any, Literal
 
 from attrs import field, frozen
 
-Kind = Literal["number", "whole", "text", "flag", "carrier", "texts", "numbers", "pairs", "by_year", "table"]
-Section = Literal["option", "space", "building", "plant", "economics", "carrier", "stages"]
+Kind = Literal[
+    "number",
+    "whole",
+    "text",
+    "flag",
+    "carrier",
+    "texts",
+    "numbers",
+    "pairs",
+    "by_year",
+    "by_name",
+    "hourly",
+    "table",
+    "tables",
+    "limits",
+]
+Section = Literal["study", "option", "space", "building", "plant", "economics", "carrier", "stages"]
 
 
 @frozen
@@ -13,10 +28,13 @@ class Key:
     """A key, its unit and its plausible range. A value outside the range is refused.
 
     `low` and `high` are inclusive and `above` is exclusive. In "numbers" they apply to each entry, and in
-    "pairs" to the second of each pair. A "table" holds `keys` of its own. A "carrier" names a carrier of the
-    study. "by_year" is a number, a list from year 1, or a table of years: `plan.by_year` reads all three.
+    "pairs" to the second of each pair. A "table" holds `keys` of its own, and "tables" is a list of those.
+    A "carrier" names a carrier of the study. "by_year" is a number, a list from year 1, or a table of years:
+    `plan.by_year` reads all three. "by_name" is a table of numbers. "hourly" is 8,760 numbers, as a list or in a file.
+    "limits" are written as the study's own, and `plan.meets` makes a condition of them.
     An absent key has its `default`. A key may stand `instead_of` some others together: where a scenario or a
     building overrides values with the one or the others, what it inherited of the opposite kind is dropped.
+    A key that `gives_way` is dropped if another plugin has one of its name.
     """
 
     name: str
@@ -32,3 +50,4 @@ class Key:
     lengths: tuple[int, ...] = field(default=(), kw_only=True)
     keys: tuple["Key", ...] = field(default=(), kw_only=True)
     instead_of: tuple[str, ...] = field(default=(), kw_only=True)
+    gives_way: bool = field(default=False, kw_only=True)

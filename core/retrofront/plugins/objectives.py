@@ -19,7 +19,9 @@ class Objective:
     Each name in `needs` becomes a key of options: 0 where absent, and counted per m² or once.
     "{currency}" in `unit` stands for the study's currency. `label` is its name in plain words.
     An objective with a `role` is worked out for every plan of a result, chosen or not. The role tells the report
-    what the built-in ones stand for, and "other" asks for nothing more.
+    what the built-in ones stand for, and "other" asks for nothing more. With `shown_with`, that is done only in a study
+    that has this key at its top. `grades(study)` names the values 1, 2, …: people see those, and limits may use them.
+    One that `gives_way` is dropped if another plugin has an objective of its name.
     """
 
     name: str = field(validator=validators.matches_re(r"[A-Za-z][\w.-]*"))
@@ -30,6 +32,9 @@ class Objective:
     meaning: str = field(default="", kw_only=True)
     label: str = field(default="", kw_only=True)
     role: Role | None = field(default=None, kw_only=True)
+    shown_with: str = field(default="", kw_only=True)
+    grades: Callable[[Any], Iterable[str]] = field(default=lambda study: (), kw_only=True)
+    gives_way: bool = field(default=False, kw_only=True)
 
 
 @frozen

@@ -42,12 +42,13 @@ class Space(Record):
 
 @frozen(eq=False)
 class Building(Record):
-    """A building, or a shared plant, which `serves` the buildings of those ids."""
+    """A building, or a shared plant, which `serves` the buildings of those ids. `carriers` are the study's."""
 
     spaces: tuple[Space, ...] = field(repr=False)
     weather: Weather = field(repr=False)
     plant: Building | None = field(default=None, repr=False)
     serves: tuple[str, ...] = ()
+    carriers: Mapping[str, Mapping[str, Any]] = field(factory=dict, repr=False, kw_only=True)
 
 
 @frozen(eq=False)

@@ -16,6 +16,7 @@ from attrs import frozen
 
 from retrofront.errors import PluginError, RetrofrontError, suggestion
 from retrofront.plugins.calling import LEAVE_OUT, Hooks, blame, way_out
+from retrofront.plugins.commands import Command
 from retrofront.plugins.components import ComponentType
 from retrofront.plugins.hookspecs import PROJECT
 from retrofront.plugins.keys import Key, Section
@@ -51,6 +52,7 @@ class Registry:
         self.types: dict[str, ComponentType] = self._collect("retrofront_component_types", ComponentType)
         self.simulations: dict[str, Simulation] = self._collect("retrofront_simulations", Simulation)
         self.solvers: dict[str, Solver] = self._collect("retrofront_solvers", Solver)
+        self.commands: dict[str, Command] = self._collect("retrofront_commands", Command)
         self._check_responses()
         self.needs = tuple(dict.fromkeys(n for each in self.objectives.values() for n in each.needs))
         self.keys = self._collect_keys()
@@ -78,7 +80,14 @@ class Registry:
         return self._owners.get(id(offered), PROJECT)
 
     def is_built_in(self, offered: object) -> bool:
-        return self.versions.get(self.owner(offered), "").startswith(f"{PROJECT} ")
+        return self._is_own(self.owner(offered))
+
+    def has_added(self, hook: str) -> bool:
+        """Whether a plugin that is not built in implements a hook."""
+        return any(hook in self.hooks.hooks_of(plugin) for plugin in self.versions if not self._is_own(plugin))
+
+    def _is_own(self, plugin: str) -> bool:
+        return self.versions.get(plugin, "").startswith(f"{PROJECT} ")
 
     def solver(self, name: str) -> Solver:
         if name not in self.solvers:
@@ -111,7 +120,10 @@ class Registry:
     def _collect(self, hook: str, kind: type) -> dict[str, Any]:
         found: dict[str, Any] = {}
         for plugin, item in sorted(self.hooks.gather(hook, kind), key=lambda x: getattr(x[1], "replaces", False)):
-            if item.name in found and not getattr(item, "replaces", False):
+            if item.name in found and getattr(item, "gives_way", False):
+                continue
+            takes_over = getattr(item, "replaces", False) or getattr(found.get(item.name), "gives_way", False)
+            if item.name in found and not takes_over:
                 raise PluginError(
                     f"Plugin '{plugin}': the {kind.__name__} '{item.name}' is already defined by plugin "
                     f"'{self.owner(found[item.name])}'. Give it another name, or {way_out(plugin)}."
@@ -138,7 +150,10 @@ class Registry:
                     if section not in sections:
                         raise ValueError(f"no section '{section}'.{suggestion(section, sections)}")
                     for key in keys:
-                        if sections[section].setdefault(key.name, key) != key:
+                        first = sections[section].setdefault(key.name, key)
+                        if first.gives_way and not key.gives_way:
+                            sections[section][key.name] = key
+                        elif first != key and not key.gives_way:
                             raise ValueError(f"another plugin has the {section} key '{key.name}'. Rename it")
         for name in self.needs:
             sections["option"].setdefault(name, Key(name, meaning="needed by an objective", default=0.0))

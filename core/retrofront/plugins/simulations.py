@@ -26,6 +26,7 @@ class Simulation:
 
     Set `smooth` if every response is continuous and bends gently: kinks as in max(0, x) may occur, but no step, and
     no narrow dip or peak. Bounds on plans that were not simulated rest on that, so without it none is claimed.
+    Set `reads_carriers` if it uses `building.carriers`.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Simulation:
     for_plants: bool = field(default=False, kw_only=True)
     replaces: bool = field(default=False, kw_only=True)
     smooth: bool = field(default=False, kw_only=True)
+    reads_carriers: bool = field(default=False, kw_only=True)
 
     def takes(self, quantity: str) -> bool:
         return pattern_of(quantity, self.inputs) is not None

@@ -5,7 +5,7 @@ from typing import Any
 
 from retrofront.results.highlights import by_role, named_plans
 from retrofront.results.record import Column, Plan, Record
-from retrofront.results.wording import amount, change, work
+from retrofront.results.wording import amount, change, grade, work
 
 
 def today(result: Record) -> Iterator[tuple[str, str]]:
@@ -69,4 +69,4 @@ def _facts(result: Record, plan: Plan) -> Iterator[tuple[str, str]]:
             why if years is None else f"{years:.0f} years" if years >= 1.5 else "under 2 years",
         )
     for column in (column for column in result.objectives if column.role in ("", "other")):
-        yield column.label, amount(plan[column.name], column.unit)
+        yield column.label, grade(plan[column.name], column.grades) or amount(plan[column.name], column.unit)

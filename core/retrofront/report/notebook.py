@@ -7,7 +7,7 @@ from retrofront.errors import RetrofrontError, suggestion
 from retrofront.results.highlights import handful
 from retrofront.results.record import Column, Record
 from retrofront.results.table import plan_table
-from retrofront.results.wording import number, work
+from retrofront.results.wording import shown, work
 
 
 def frame(result: Record) -> Any:
@@ -63,11 +63,11 @@ def summary_html(result: Record) -> str:
 
     columns = result.objectives
     rows = [row("th", "", *(f"{c.name} ({c.unit})" for c in columns), "What to do")]
-    rows.append(row("td", "Today", *(number(result.baseline[c.name], c.unit) for c in columns), ""))
+    rows.append(row("td", "Today", *(shown(result.baseline[c.name], c) for c in columns), ""))
     for at in handful(result):
         plan = result.plans[at]
         rows.append(
-            row("td", f"plans[{at}]", *(number(plan[c.name], c.unit) for c in columns), work(plan.choices, plan.years))
+            row("td", f"plans[{at}]", *(shown(plan[c.name], c) for c in columns), work(plan.choices, plan.years))
         )
     caption = f"{result.study['name']}: {len(result.plans):,} plans. {result.proof.statement}"
     return f"<table><caption>{html.escape(caption)}</caption>{''.join(rows)}</table>"

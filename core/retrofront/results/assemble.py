@@ -16,6 +16,7 @@ from retrofront.expressions.tracing import Formulas
 from retrofront.pareto.dominance import lexical_order, nondominated
 from retrofront.proof import Proof
 from retrofront.results.details import Shown, details_of
+from retrofront.results.ledger import ledger_formulas, ledgers
 from retrofront.results.provenance import describe_study, versions
 from retrofront.results.record import Column, Plan, Record, Values
 from retrofront.study.fingerprint import input_hash
@@ -34,7 +35,8 @@ def assemble(
 ) -> Record:
     study, objectives = formulas.study, [each.name for each in question.objectives]
     asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
-    headline = [name for name, each in study.registry.objectives.items() if each.role and name not in asked]
+    shown = (each for each in study.registry.objectives.values() if each.role and each.name not in asked)
+    headline = [each.name for each in shown if not each.shown_with or study.get(each.shown_with)]
     extra = formulas.available(headline)
     plans = np.vstack([baseline_of(study), found])
     sheet = _Sheet(formulas, asked + extra, plans)
@@ -57,6 +59,7 @@ def assemble(
             scenarios=sheet.scenarios(at),
             details=sheet.charts(at),
             breaks=broken,
+            ledger=sheet.ledgers[at],
         )
         for at, (options, years), broken in zip(order.tolist(), described, breaks, strict=True)
     ]
@@ -88,6 +91,8 @@ def assemble(
             *_about_breaks(breaks),
             *warnings,
         ],
+        ledger=sheet.ledgers[0],
+        discount=formulas.view().discount.tolist(),
     )
 
 
@@ -101,10 +106,18 @@ class _Sheet:
         wanted |= {each: each.formula for each in self.details}
         plain = list(dict.fromkeys(name.removeprefix(WORST) for name in names))
         wanted |= {(name, scenario): formulas.of(name, scenario) for scenario in study.scenarios for name in plain}
+        several, lines = study.members if len(study.members) > 1 else (), ledger_formulas(formulas)
+        wanted |= {formula: formula for formula in lines.values()}
+        own = {m.id: {name: formulas.of_member(name, m.id) for name in names} for m in several}
+        wanted |= {formula: formula for each in own.values() for formula in each.values() if formula}
         self._formulas, appraisal = formulas, Appraisal(formulas.inventory, wanted, plans)
         self.values = {name: appraisal.values(name) for name in names}
-        several = study.members if len(study.members) > 1 else ()
-        self.by_member = {m.id: {name: appraisal.values(name, m.id) for name in names} for m in several}
+        self.ledgers = list(ledgers(appraisal, lines, len(plans)))
+        none = np.full(len(plans), np.nan)
+        self.by_member = {
+            member: {name: appraisal.values(formula, member) if formula else none for name, formula in each.items()}
+            for member, each in own.items()
+        }
         self._scenarios = {s: {name: appraisal.values((name, s)) for name in plain} for s in study.scenarios}
         self._sums = {key: appraisal.sums(key) for key in (*names, *self.details)}
         self._details = {each: tidy(self._sums[each], 7).tolist() for each in self.details}
@@ -155,7 +168,8 @@ def column_of(study: Study, name: str) -> Column:
     objective, worst = study.objective(name), name.startswith(WORST)
     label = objective.label or objective.name.replace("_", " ").capitalize()
     role = "" if worst else objective.role or ""
-    return Column(name, study.unit(name), objective.sense, label + ", worst case" * worst, objective.meaning, role)
+    label += ", worst case" * worst
+    return Column(name, study.unit(name), objective.sense, label, objective.meaning, role, study.grades(name))
 
 
 def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float | None]:

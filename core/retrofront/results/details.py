@@ -39,8 +39,12 @@ def details_of(formulas: Formulas) -> Iterator[Shown]:
 
 
 def _figures(formulas: Formulas, detail: Detail) -> tuple[Sequence[Any], Sequence[Any]]:
-    years = formulas.study.work_years
+    years, trace = formulas.study.work_years, formulas.linearly
+
+    def after(year: int) -> Any:
+        return trace(lambda view: detail.value(view, year), formulas.view(after=year))
+
     if detail.kind == "stage":
-        return years, [detail.value(formulas.view(after=year), year) for year in years]
-    value = detail.value(formulas.view())
+        return years, [after(year) for year in years]
+    value = trace(detail.value, formulas.view())
     return (list(map(str, value)), list(value.values())) if detail.kind == "bars" else (range(len(value)), list(value))

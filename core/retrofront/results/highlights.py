@@ -33,7 +33,8 @@ def named_plans(result: Record) -> dict[int, list[str]]:
         return int(np.lexsort((spent, ranks(result, [column])[:, 0]))[0])
 
     def title(column: Column) -> str:
-        return f"{'Lowest' if column.sense == 'min' else 'Highest'} {column.label[:1].lower()}{column.label[1:]}"
+        word = "Best" if column.grades else "Lowest" if column.sense == "min" else "Highest"
+        return f"{word} {column.label[:1].lower()}{column.label[1:]}"
 
     picks = [(best(column), title(column)) for role in ("lifetime_cost", "carbon") if (column := by_role(result, role))]
     if len(result.objectives) > 1 and len(result.plans) > 2:

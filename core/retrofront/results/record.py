@@ -9,11 +9,12 @@ from retrofront.proof import Proof
 
 FORMAT = 1
 Values = dict[str, float | None]
+Ledger = dict[str, list[float]]
 
 
 @frozen
 class Column:
-    """An objective, as a result describes it."""
+    """An objective, as a result describes it. `grades` are the names of its values from 1 up, if it has any."""
 
     name: str
     unit: str
@@ -21,6 +22,7 @@ class Column:
     label: str = ""
     meaning: str = ""
     role: str = ""
+    grades: tuple[str, ...] = field(default=(), converter=tuple[str, ...])
 
 
 @frozen
@@ -34,6 +36,7 @@ class Plan:
     With stages, `years` gives the year of each change, and `roadmap` each stage's year, work and values.
     `scenarios` holds its values in each scenario, and `details` the figures of the result's charts.
     `breaks` lists, for a scenario in which it misses any, the limits and budgets that it misses.
+    `ledger` holds, by name, what it receives in each year from 0. Negative is paid.
     """
 
     values: Values
@@ -48,6 +51,7 @@ class Plan:
     scenarios: dict[str, Values] = field(factory=dict, repr=False)
     details: dict[str, list[float]] = field(factory=dict, repr=False)
     breaks: dict[str, list[str]] = field(factory=dict, repr=False)
+    ledger: Ledger = field(factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> float | None:
         return self.values[name] if name in self.values else self.figures[name]
@@ -71,6 +75,8 @@ class Record:
     proof: Proof
     run: dict[str, Any]
     warnings: list[str]
+    ledger: Ledger = field(factory=dict)  # of the baseline
+    discount: list[float] = field(factory=list)  # what one unit of money in each year is worth in year 0
 
     def __repr__(self) -> str:
         names = ", ".join(column.name for column in self.objectives)
@@ -83,10 +89,13 @@ class Record:
 
     def to_json(self) -> str:
         data = asdict(self, recurse=False)
-        data |= {name: [asdict(column) for column in data[name]] for name in ("objectives", "figures")}
+        for name in ("objectives", "figures"):
+            data[name] = [asdict(column, filter=lambda _, value: value != ()) for column in data[name]]
         data["proof"] = asdict(self.proof)
         data["plans"] = [
             {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
             for plan in self.plans
         ]
+        if not self.discount:  # as in a result from before there were ledgers
+            del data["ledger"], data["discount"]
         return json.dumps({"format": FORMAT} | data, allow_nan=False, separators=(",", ":"))

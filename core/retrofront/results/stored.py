@@ -27,7 +27,15 @@ class Each:
 
 
 # A key that ends in ? may be absent.
-_COLUMN = {"name": str, "unit": str, "sense": frozenset({"min", "max"}), "label": str, "meaning": str, "role": str}
+_COLUMN: dict[str, Any] = {
+    "name": str,
+    "unit": str,
+    "sense": frozenset({"min", "max"}),
+    "label": str,
+    "meaning": str,
+    "role": str,
+}
+_COLUMN |= {"grades?": [str]}
 _PLAN = {
     "values": Each(_VALUE),
     "choices": Each(Each(str)),
@@ -41,6 +49,7 @@ _PLAN = {
     "scenarios?": Each(Each(_VALUE)),
     "details?": Each([_NUMBER]),
     "breaks?": Each([str]),
+    "ledger?": Each([_NUMBER]),
 }
 _PROOF = {
     "claim": frozenset({"complete", "optimal", "within_gap", "unproven"}),
@@ -73,6 +82,8 @@ _RESULT = {
         **dict.fromkeys(("simulated?", "computed?", "cached?"), int),
     },
     "warnings": [str],
+    "ledger?": Each([_NUMBER]),
+    "discount?": [_NUMBER],
 }
 
 
@@ -134,6 +145,9 @@ def _disagreements(result: Record) -> Iterator[str]:
     names = {column.name for column in result.columns}
     if not result.objectives or not result.plans or not names <= result.baseline.keys():
         yield "objectives"
+    ledgers = (result.ledger, *(plan.ledger for plan in result.plans))
+    if any(len(line) != len(result.discount) for ledger in ledgers for line in ledger.values()):
+        yield "ledger"
     spaces = {building: list(own) for building, own in result.plans[0].choices.items()}
     charts = {each["name"]: len(each["labels"]) for each in result.details if each["kind"] != "stage"}
     stages = {each["name"] for each in result.details if each["kind"] == "stage"}

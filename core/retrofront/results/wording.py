@@ -2,10 +2,10 @@
 
 import collections
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from retrofront.plugins.records import KEEP
-from retrofront.results.record import Record
+from retrofront.results.record import Column, Record
 
 _FEW_BUILDINGS = 3
 
@@ -30,6 +30,19 @@ def amount(value: float | None, unit: str) -> str:
     if unit.startswith("kg CO") and abs(value) >= 10_000:
         value, unit = value / 1000, unit.replace("kg", "tonnes", 1)
     return f"{number(value / 1e6)} million {unit}" if abs(value) >= 1e6 else f"{number(value)} {unit}".strip()
+
+
+def grade(value: float | None, grades: Sequence[str]) -> str:
+    """The name of a value, or "" if it has none."""
+    return grades[int(value) - 1] if value is not None and value in range(1, len(grades) + 1) else ""
+
+
+def shown(value: float | None, column: Column) -> str:
+    return grade(value, column.grades) or number(value, column.unit)
+
+
+def shown_with_change(value: float | None, baseline: float | None, column: Column) -> tuple[str, str]:
+    return shown(value, column), "" if column.grades else change(value, baseline, column.unit)
 
 
 def change(value: float | None, baseline: float | None, unit: str) -> str:

@@ -207,8 +207,9 @@ class TangentProgram(IntegerProgram):
         self._domains, self._tangents = problem.domains, Tangents(problem, margin)
         self._planes = collections.deque[Floats](maxlen=_TESTED_PLANES)  # for each anchor, a line by term and side
         self.cut_into_a_plan = False
-        super().__init__(Model(problem, self._tangents.ranges()), run, problem.evaluate)
-        self._sides = [(term, side) for term, sides in problem.sides().items() for side in sides]
+        ranges = self._tangents.ranges()
+        super().__init__(Model(problem, ranges), run, problem.evaluate)
+        self._sides = [(term, side) for term, sides in problem.sides(ranges).items() for side in sides]
         room = int(np.clip(_PLANE_ENTRIES // (len(self._choices) * max(len(self._sides), 1)), 4, _LATEST_ANSWERS))
         self._slots = collections.deque(range(room))
         self.first_anchors = self._tangents.extreme_plans(self._sides)

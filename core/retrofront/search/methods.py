@@ -61,12 +61,14 @@ def _thesis(search: Search) -> Evidence:
 
 
 ENUMERATION = Method("enumeration", "simulating every plan", _enumeration, "far fewer plans")
-PRUNING = Method("pruning", "pruned enumeration", _pruning, "a smaller study, with no ratio or rate")
+PRUNING = Method(
+    "pruning", "pruned enumeration", _pruning, "a smaller study, with no ratio or rate, and few caps and conditions"
+)
 DECOMPOSITION = Method(
     "decomposition",
     "decomposition by building",
     decompose,
-    "that no rule ties a plant to a building that it does not serve",
+    "that no rule ties a plant to a building that it does not serve, and that few caps and conditions tie buildings",
 )
 MILP = Method("milp", "the integer program", _milp)
 LOCAL = Method("local", "a local search", _local)

@@ -3,7 +3,7 @@
 Two partial plans differ by a known step in the totals. However they are completed, their responses then differ by
 that step times some slope (the mean value theorem). If one is better for every slope that occurs, the other is of no
 use. That needs no convexity, only the range of the slopes, which is measured: so it assumes smooth responses.
-The plans that are left are simulated, and their front covers all plans.
+The plans that are left are simulated, and their front covers all plans. Pieces only add to what is compared.
 """
 
 from collections.abc import Callable, Sequence
@@ -11,27 +11,31 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from attrs import frozen
 
-from retrofront.arrays import Floats, Ints, distinct_rows
+from retrofront.arrays import Flags, Floats, Ints, distinct_rows
 from retrofront.evaluation import samples
 from retrofront.evaluation.problem import Problem
-from retrofront.evaluation.sums import Additive, side_by_side
+from retrofront.evaluation.sums import Additive, Sums, Term, side_by_side
 from retrofront.evidence import Evidence
+from retrofront.expressions.algebra import Kind
 from retrofront.expressions.formulas import loosened
+from retrofront.milp.tangents import Tangents
 from retrofront.pareto.dominance import nondominated
 from retrofront.pareto.merge import Criteria, Labeller, merge
 from retrofront.search.archive import Archive
+from retrofront.search.branches import keys_for
 from retrofront.search.run import Run
 from retrofront.search.slopes import Slopes
 
 _MOST_CASES = 48
+_MOST_ADDED_KEYS = 120
 _BATCH = 30_000
 
 
 @frozen(eq=False)
 class _Keys:
-    """What is compared: `weights` is [sum, key], and each key is wanted low.
+    """What is compared: `weights` is [column, key], and each key is wanted low.
 
-    `spans` is the size of each, `soft` marks those of objectives, and a limit's key must not pass its ceiling.
+    `spans` is the size of each, `soft` marks those that may be thinned, and no key may pass its ceiling.
     """
 
     weights: Floats
@@ -50,7 +54,9 @@ def prune(problem: Problem, archive: Archive, run: Run, most: int, worst_gap: fl
     scattered = samples.scattered_plans(problem.domains, 100, rng)
     rough = samples.front_plans(samples.rough_objectives(problem, scattered), problem.domains, 150, rng)
     archive.simulate(problem, rough)
-    keys, spans = _keys(problem, problem.evaluate(np.vstack([problem.first_plan, rough])))
+    if (compared := _keys(problem, np.vstack([problem.first_plan, rough]))) is None:
+        return None
+    keys, spans = compared
     left, gap = list[Ints](), 0.0
     for case in cases:
         found = _survivors(case, keys, most, worst_gap, lambda: run.step("Pruning plans", len(left) / len(cases)))
@@ -67,20 +73,43 @@ def prune(problem: Problem, archive: Archive, run: Run, most: int, worst_gap: fl
     return Evidence(cover=cover[nondominated(cover)] - gap * spans, reliance=problem.reliance)
 
 
-def _keys(problem: Problem, sums: Floats) -> tuple[_Keys, Floats]:
-    """From the sums of some plans: the keys, and for each objective the largest span of its keys."""
-    question = problem.question
-    weights = question.directions().T
-    values = sums @ weights
+def _keys(problem: Problem, plans: Ints) -> tuple[_Keys, Floats] | None:
+    """The keys, sized by some plans, and for each objective the largest span of its keys. None if they are too many."""
+    question, count = problem.question, len(problem.question.objectives)
+    keys = keys_for(
+        problem.pieces, problem.ranges(_ranges_that_matter(problem)), question.directions(), _MOST_ADDED_KEYS
+    )
+    if keys is None:
+        return None
+    values = problem.tabulator.evaluate(problem.sums, plans) @ keys.weights.T
     spans = np.array([np.ptp(column) or np.abs(column).max() or 1.0 for column in values.T])
-    # A monotone formula has one key for each of its sums.
-    owners = np.repeat(np.arange(len(question.asked)), np.diff(question.starts))
-    ceilings = np.full(len(question.asked), np.inf)
-    ceilings[len(question.objectives) :] = [
-        -limit.side * loosened(limit.level, limit.side) for limit in question.limits
-    ]
-    keys = _Keys(weights, spans, (owners < len(question.objectives)).astype(float), ceilings[owners])
-    return keys, np.array([spans[owners == objective].max() for objective in range(len(question.objectives))])
+    # A monotone formula has one direction for each of its sums.
+    owners = np.repeat(np.arange(len(question.asked)), np.diff(question.starts))[keys.origins]
+    levels = [np.inf] * count + [-limit.side * loosened(limit.level, limit.side) for limit in question.limits]
+    is_alone = np.bincount(keys.origins)[keys.origins] == 1  # otherwise a key is not the limit's own value
+    ceilings, soft = np.where(is_alone, np.array(levels)[owners], np.inf), (owners < count) & ~keys.steps
+    of_objectives = np.array([spans[soft & (owners == objective)].max() for objective in range(count)])
+    kept = np.flatnonzero(~_say_nothing_new(problem.sums.mixed(keys.weights.T), soft, ceilings))
+    return _Keys(keys.weights[kept].T, spans[kept], soft[kept].astype(float), ceilings[kept]), of_objectives
+
+
+def _ranges_that_matter(problem: Problem) -> dict[Term, tuple[float, float]]:
+    """Those of the responses, if the direction of a step depends on them. Finding them takes some time."""
+    ranges = problem.ranges({})
+    stepping = (node for node in problem.pieces.nodes if node.kind is not Kind.MAXIMUM)
+    in_doubt = any(len(ranges.steps(node)) > 1 and np.isinf(ranges.of_value(node)).any() for node in stepping)
+    return Tangents(problem).ranges() if in_doubt else {}
+
+
+def _say_nothing_new(keys: Sums, soft: Flags, ceilings: Floats) -> Flags:
+    """The keys that are the same in all plans, or a multiple of an earlier key that is held as strictly."""
+    entries = keys.entries()
+    shapes = entries / (np.abs(entries).max(axis=0) + 1e-300)
+    idle = np.asarray(~entries.any(axis=0))
+    for key in range(keys.width):
+        alike = np.abs(shapes[:, :key] - shapes[:, key, None]).max(axis=0) < 1e-13
+        idle[key] |= (alike & ~soft[:key]).any()
+    return np.asarray(idle & np.isinf(ceilings) & (np.arange(keys.width) > 0))
 
 
 def _survivors(

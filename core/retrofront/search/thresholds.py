@@ -24,7 +24,7 @@ class Thresholds:
     poor_gap: float = 0.02  # a wider one calls for a local search
     # For each building of a portfolio:
     affordable_pool: int = 100_000
-    simple_pool: int = 150_000  # partial plans, with up to two objectives and no stages
+    simple_pool: int = 150_000  # partial plans, with up to two objectives, and no stages or pieces
     other_pool: int = 5000
     few_to_price: int = 5000
     added_plans: int = 20_000  # sums of the buildings' fronts

@@ -103,12 +103,16 @@ class TableRows:
     remarks: list[str]
 
 
-def table_rows(folder: Path, reference: str, section: str) -> TableRows:
+def file_and_sheet(folder: Path, reference: str) -> tuple[Path, str]:
     """`reference` is a path, perhaps with #SHEET."""
-    name, _, sheet = (
-        reference.rpartition("#") if re.search(r"\.xls[xm]#", reference, re.IGNORECASE) else (reference, "", "")
-    )
-    table = read_table(folder / name.strip().replace("\\", "/"), _is_header, "a column `id`", sheet, section)
+    has_sheet = re.search(r"\.xls[xm]#", reference, re.IGNORECASE)
+    name, _, sheet = reference.rpartition("#") if has_sheet else (reference, "", "")
+    return folder / name.strip().replace("\\", "/"), sheet
+
+
+def table_rows(folder: Path, reference: str, section: str) -> TableRows:
+    path, sheet = file_and_sheet(folder, reference)
+    table = read_table(path, _is_header, "a column `id`", sheet, section)
     columns = _columns(table)
     if not table.rows:
         raise mistake(table.source, "", "has a header, but no rows.")

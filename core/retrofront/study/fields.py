@@ -6,7 +6,7 @@ import fnmatch
 import functools
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -14,10 +14,11 @@ from typing import Any
 from attrs import evolve, frozen
 
 from retrofront.errors import Mistake, StudyError, likely_meant, suggestion
+from retrofront.files.hourly_prices import read_hourly_prices
 from retrofront.files.numbers import Unreadable
 from retrofront.files.units import basis_named, currency_in
 from retrofront.plugins.keys import Key
-from retrofront.study.cells import Cell, table_rows
+from retrofront.study.cells import Cell, file_and_sheet, table_rows
 
 LARGEST = 1e15
 _MOST_MISTAKES = 500
@@ -85,6 +86,8 @@ class Fields:
         self.warnings: dict[str, None] = {}  # in order, each once
         self.carriers: list[str] = []
         self.all_keys: set[str] = set()  # of any kind of row
+        self.utc_offset = 0.0  # of the study's standard time
+        self.limits: Callable[[Any, Where], Any] = lambda raw, where: ()  # reads a key of the kind "limits"
 
     def warn(self, where: Where, cause: str) -> None:
         """A warning goes into reports, so it has the file's name without its folder."""
@@ -177,13 +180,24 @@ class Fields:
                 if key.unit.startswith("money"):  # in a study that names no currency, the first that is met counts
                     self.currency = self.currency or currency_in(raw.written_unit)
                 raw = raw.raw(key, self.currency)
-            return self.read(raw, key.keys, where) if key.kind == "table" else self._convert(raw, key)
+            return self._convert(raw, key, where)
         except (Invalid, Unreadable) as error:
             self.fail(where, str(error))
             return None
 
-    def _convert(self, raw: Any, key: Key) -> Any:
+    def _convert(self, raw: Any, key: Key, where: Where) -> Any:
         match key.kind:
+            case "table":
+                return self.read(raw, key.keys, where)
+            case "tables":
+                return tuple(self.read(row, key.keys, place) for row, place in self.rows(raw, where))
+            case "by_name":
+                number = evolve(key, kind="number")
+                return {name: self.value(each, number, where.at(name)) for name, each in self.table(raw, where).items()}
+            case "limits":
+                return self.limits(raw, where)
+            case "hourly":
+                return self._hourly(raw, key)
             case "number" | "whole":
                 return _number(raw, key)
             case "flag":
@@ -206,6 +220,15 @@ class Fields:
             case _:
                 pairs = [_list(pair, (2,)) for pair in _list(raw)]
                 return tuple((_number(x, Key(key.name)), _number(y, key)) for x, y in pairs)
+
+    def _hourly(self, raw: Any, key: Key) -> tuple[float, ...] | None:
+        if isinstance(raw, str):
+            try:
+                raw = read_hourly_prices(*file_and_sheet(self.folder, raw), self.currency, self.utc_offset).tolist()
+            except StudyError as error:
+                self.mistakes.extend(error.mistakes)
+                return None
+        return tuple(_number(each, key) for each in _list(raw, (8760,)))
 
 
 def place_of(raw: Any, where: Where) -> Where:

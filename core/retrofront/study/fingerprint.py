@@ -18,7 +18,7 @@ def content(study: Study) -> list[Any]:
         (values(m.values), m.weather.digest, [(s.values, [option.id for option in s.options]) for s in m.spaces])
         for m in study.members
     ]
-    return [study.economics, study.carriers, study.stages, study.settings, options, members]
+    return [study.economics, study.carriers, study.stages, study.values, study.settings, options, members]
 
 
 def input_hash(study: Study) -> str:

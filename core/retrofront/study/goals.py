@@ -1,15 +1,17 @@
 """Reads what a study asks for: its objectives, grid and limits."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+
+from attrs import evolve
 
 from retrofront.errors import suggestion
 from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import Registry
 from retrofront.study import keys
-from retrofront.study.fields import Fields, Where, named, shown
-from retrofront.study.model import COMPLETE, WORST, Grid, Limit
+from retrofront.study.fields import Fields, Where, named, peek, shown
+from retrofront.study.model import COMPLETE, WORST, Grid, Limit, Study
 
 _LEVELS = Key("grid", kind="whole", low=1, high=keys.MOST_CELLS)
 
@@ -35,7 +37,7 @@ def read_objective(fields: Fields, spelt: str, valid: Iterable[str], where: Wher
     name = named(spelt, valid)
     if name is None:
         lacking = spelt.startswith(WORST) and spelt.removeprefix(WORST) in valid
-        hint = " A worst case needs [scenarios]." if lacking else suggestion(spelt, valid)
+        hint = " A worst case needs [scenarios], and cannot be a condition." if lacking else suggestion(spelt, valid)
         fields.fail(where, f"unknown objective {shown(spelt)}.{hint}")
     return name
 
@@ -89,12 +91,32 @@ def read_limits(fields: Fields, raw: Any, valid: Iterable[str], where: Where) ->
             fields.fail(here, f"say which side the limit is on: {{ max = {bounds} }} or {{ min = {bounds} }}.")
             continue
         before = len(fields.mistakes)
-        values = fields.read(bounds, keys.LIMIT, here)
+        # A bound that is text may name a grade, which is known only once the whole study is read.
+        declared = [evolve(key, kind="text") if _names_a_grade(key, bounds) else key for key in keys.LIMIT]
+        values = fields.read(bounds, declared, here)
         if name is None or len(fields.mistakes) > before:
             continue
         if values["min"] is None and values["max"] is None:
             fields.fail(here, "needs min, max or both.")
-        elif None not in (values["min"], values["max"]) and values["min"] > values["max"]:
-            fields.fail(here, "min is above max.")
-        limits.append(Limit(name, **values))
+        limits.append(Limit(name, **values, place=here.place))
     return tuple(limits)
+
+
+def _names_a_grade(key: Key, bounds: Any) -> bool:
+    return key.kind == "number" and isinstance(bounds, Mapping) and isinstance(peek(bounds, key.name), str)
+
+
+def check_levels(fields: Fields, study: Study, limits: Iterable[Limit]) -> None:
+    for limit in limits:
+        where, grades = Where(str(study.path), limit.place), study.grades(limit.objective)
+        unknown = [each for each in (limit.min, limit.max) if isinstance(each, str) and each not in grades]
+        if unknown and grades:
+            fields.fail(where, f"there is no grade {shown(unknown[0])}. Valid: {', '.join(grades)}.")
+        elif unknown:
+            fields.fail(
+                where, f"must be a number without quotes, not {shown(unknown[0])}, unless the study defines grades."
+            )
+        elif grades and limit.per_m2:
+            fields.fail(where, "a grade cannot be `per_m2`.")
+        elif len(levels := study.levels(limit)) > 1 and levels[0][1] > levels[1][1]:
+            fields.fail(where, "min is above max.")

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from attrs import evolve, field, frozen
 
+from retrofront.plugins.calling import blame
 from retrofront.plugins.objectives import Objective
 from retrofront.plugins.records import Building, Option
 from retrofront.plugins.registry import Registry
@@ -19,14 +20,18 @@ Grid = tuple[int, ...] | Literal["complete"]
 
 @frozen
 class Limit:
-    """Bounds on an objective: for the whole study, or for one `building`. See `keys.LIMIT` for the others."""
+    """Bounds on an objective: for the whole study, or for one `building`. See `keys.LIMIT` for the others.
+
+    A bound may be the name of one of the objective's grades. `place` is where the study gives it.
+    """
 
     objective: str
-    min: float | None
-    max: float | None
+    min: float | str | None
+    max: float | str | None
     per_m2: bool = False
     by_year: int | None = None
     building: str | None = None
+    place: str = field(default="", repr=False)
 
 
 @frozen
@@ -80,6 +85,12 @@ class Study:
     rules: tuple[Rule, ...] = field(default=(), repr=False)
     stages: Mapping[str, Any] = field(factory=dict, repr=False)
     scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
+    values: Mapping[str, Any] = field(factory=dict, repr=False, kw_only=True)
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """The value of a key that a plugin has declared for the top of the study."""
+        value = self.values.get(key)
+        return default if value is None else value
 
     @property
     def years(self) -> int:
@@ -105,6 +116,20 @@ class Study:
     def objective(self, name: str) -> Objective:
         """By its name, or by that of its worst case."""
         return self.registry.objectives[name.removeprefix(WORST)]
+
+    def grades(self, objective: str) -> tuple[str, ...]:
+        """The names of its values from 1 up, if it has any."""
+        found = self.objective(objective)
+        with blame(self.registry.owner(found), f"the grades of '{objective}'"):
+            return tuple(map(str, found.grades(self)))
+
+    def levels(self, limit: Limit) -> list[tuple[int, float]]:
+        """Each bound as a side, which is +1 for "at least" and −1 for "at most", and a number."""
+        bounds = ((side, bound) for side, bound in ((1, limit.min), (-1, limit.max)) if bound is not None)
+        return [
+            (side, self.grades(limit.objective).index(bound) + 1.0 if isinstance(bound, str) else float(bound))
+            for side, bound in bounds
+        ]
 
     def unit(self, objective: str) -> str:
         return self.spelt(self.objective(objective).unit)

@@ -1,5 +1,6 @@
 """From a TOML file to a Study."""
 
+import functools
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -8,8 +9,9 @@ from typing import Any
 import tomli
 from attrs import evolve
 
-from retrofront.errors import mistake
+from retrofront.errors import PluginError, mistake
 from retrofront.files.text import read_text
+from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import Registry
 from retrofront.study import goals, keys
 from retrofront.study.catalogue import Catalogue, option_keys, space_keys
@@ -35,19 +37,22 @@ _TOML_HINTS = {
 def read_study(path: Path, registry: Registry, weather: Path | None = None) -> Study:
     """Read and check a study. `weather` replaces the study's own."""
     fields, where = Fields(path.parent), Where(str(path))
-    top = fields.read(_parse(path), keys.STUDY, where, _SECTIONS)
+    added, conditions = _added_keys(registry), list[Limit]()
+    fields.limits = functools.partial(_conditions, fields, registry, conditions)
+    top = fields.read(_parse(path), keys.STUDY, where, [*_SECTIONS, *added])
     fields.currency = top["currency"] or ""
     economics = fields.read(
         top["economics"], [*keys.ECONOMICS, *registry.keys["economics"].values()], where.at("economics")
     )
-    carriers = {
-        name: fields.read(raw, registry.keys["carrier"].values(), where.at("carriers").at(name))
-        for name, raw in fields.table(top["carriers"], where.at("carriers")).items()
-    }
+    carriers = dict(fields.table(top["carriers"], where.at("carriers")))
     fields.carriers, fields.all_keys = list(carriers), _all_keys(registry)
     catalogue = Catalogue(fields, registry, top["options"], where.at("options"))
     climates = Climates(fields, path.parent)
-    stock = Stock(fields, registry, catalogue, climates, top | {"weather": weather or top["weather"]}, where)
+    stock = Stock(fields, registry, catalogue, climates, top | {"weather": weather or top["weather"]}, carriers, where)
+    # Hourly prices are put on the clock of the weather, so the carriers' own keys come after the buildings.
+    fields.utc_offset = next((each.weather.utc_offset for each in stock.buildings if each.weather), 0.0)
+    for name, raw in carriers.items():
+        carriers[name] = fields.read(raw, registry.keys["carrier"].values(), where.at("carriers").at(name))
     if weather and stock.default_weather is None and not fields.mistakes:
         fields.warn(where.at("weather"), f"'{weather.name}' has no effect, as every building has its own.")
     valid = goals.objective_names(registry, bool(top["scenarios"]))
@@ -68,6 +73,7 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         options=tuple(catalogue.options),
         buildings=stock.buildings,
         plants=stock.plants,
+        values=fields.read({name: top[name] for name in added if top[name] is not None}, added.values(), where),
         stages=goals.read_stages(
             fields, top["stages"], registry.keys["stages"].values(), economics["years"], where.at("stages")
         ),
@@ -85,9 +91,28 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         for _, (key, cause) in registry.hooks.gather("retrofront_check_study", tuple, study=each):
             fields.fail(place.at(key), cause)
         fields.finish()
+    goals.check_levels(fields, study, [*study.limits, *conditions])
+    fields.finish()
     doubts = _doubts(study, scenarios)
     warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
     return evolve(study, scenarios=scenarios, warnings=warnings)
+
+
+def _added_keys(registry: Registry) -> dict[str, Key]:
+    """Those that plugins declare for the top of the study."""
+    added = registry.keys["study"]
+    if taken := added.keys() & {*_SECTIONS, *(key.name for key in keys.STUDY)}:
+        raise PluginError(f"A plugin declares the study key '{min(taken)}', which is retrofront's own. Rename it.")
+    return added
+
+
+def _conditions(fields: Fields, registry: Registry, seen: list[Limit], raw: Any, where: Where) -> tuple[Limit, ...]:
+    """A plugin's key of the kind "limits". They are added to those `seen`."""
+    limits = goals.read_limits(fields, raw, registry.objectives, where)
+    for limit in (limit for limit in limits if limit.by_year is not None):
+        fields.fail(where.at(limit.objective), "`by_year` has no meaning here: the finished building must meet it.")
+    seen += limits
+    return limits
 
 
 def _all_keys(registry: Registry) -> set[str]:

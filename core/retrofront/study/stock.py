@@ -28,10 +28,11 @@ class Stock:
         catalogue: Catalogue,
         climates: Climates,
         top: Mapping[str, Any],
+        carriers: Mapping[str, Mapping[str, Any]],
         where: Where,
     ) -> None:
         self._fields, self._registry, self._catalogue = fields, registry, catalogue
-        self._climates, self._top, self._where = climates, top, where
+        self._climates, self._top, self._carriers, self._where = climates, top, carriers, where
         self.default_weather: Weather | None = None
         self._taken: set[str] = set()
         self.limits: dict[str, tuple[Any, Where]] = {}
@@ -62,9 +63,8 @@ class Stock:
         self.limits[values["id"]] = values.pop("limits"), where.at("limits")
         del values["spaces"], values["template"]
         weather = self._weather(values.pop("weather"), where)
-        return Building(
-            values["id"] or where.place, values, self._catalogue.spaces(spaces, where.at("spaces")), weather
-        )
+        checked = self._catalogue.spaces(spaces, where.at("spaces"))
+        return Building(values["id"] or where.place, values, checked, weather, carriers=self._carriers)
 
     def _check_size(self, rows: list[Row]) -> None:
         """Templates and shared tables multiply, so a small file can ask for a great many spaces."""
@@ -135,7 +135,7 @@ class Stock:
             if served and not (own or self._top["weather"])
             else self._weather(own, where)
         )
-        plant = Building(values["id"], values, spaces, weather, serves=tuple(served))
+        plant = Building(values["id"], values, spaces, weather, serves=tuple(served), carriers=self._carriers)
         for building in (buildings[name] for name in served):
             if building.plant is not None:
                 fields.fail(where.at("serves"), f"'{building.id}' is already served by '{building.plant.id}'.")

@@ -33,6 +33,7 @@ def variant(
     def scaled(values: Mapping[str, Any], declared: Iterable[Key]) -> dict[str, Any]:
         return _scaled(values, declared, cost_factor)
 
+    prices = {name: {**values, **(carriers or {}).get(name, {})} for name, values in study.carriers.items()}
     catalogue = {
         each.id: evolve(
             each, values=scaled({**each.values, **(options or {}).get(each.id, {})}, option_keys(registry, each.type))
@@ -51,18 +52,30 @@ def variant(
         )
         values = scaled(member.values, registry.keys["plant" if member.serves else "building"].values())
         climate = weather[1] if weather and member.weather is weather[0] else member.weather
-        return evolve(member, values=values, spaces=spaces, weather=climate, plant=plant)
+        return evolve(member, values=values, spaces=spaces, weather=climate, plant=plant, carriers=prices)
 
     plants = {plant.id: changed(plant, None) for plant in study.plants}
     return evolve(
         study,
         economics={**study.economics, **(economics or {})},
-        carriers={name: {**values, **(carriers or {}).get(name, {})} for name, values in study.carriers.items()},
+        carriers=prices,
+        values=scaled(study.values, registry.keys["study"].values()),
         options=tuple(catalogue.values()),
         buildings=tuple(changed(each, each.plant and plants[each.plant.id]) for each in study.buildings),
         plants=tuple(plants.values()),
         scenarios={},
     )
+
+
+def with_prices(
+    study: Study, economics: Mapping[str, Any] | None = None, carriers: Mapping[str, Mapping[str, Any]] | None = None
+) -> Study:
+    """The study with some keys of `[economics]`, and of each named carrier, changed. The values are not checked."""
+    declared, changes = study.registry.keys["carrier"].values(), {}
+    for name, own in (carriers or {}).items():
+        gone = overridden([key for key, value in own.items() if value is not None], declared)
+        changes[name] = {key.name: key.default for key in declared if canonical(key.name) in gone} | dict(own)
+    return evolve(variant(study, economics, changes), scenarios=study.scenarios)
 
 
 def read_scenarios(
@@ -143,5 +156,10 @@ def _changeable(study: Study, option: Option) -> list[Key]:
 
 def _scaled(values: Mapping[str, Any], declared: Iterable[Key], factor: float) -> dict[str, Any]:
     """With the price of every purchase multiplied."""
-    prices = (key.name for key in declared if key.unit in _PURCHASE_UNITS and values.get(key.name))
-    return {**values, **{name: values[name] * factor for name in prices}}
+    scaled = dict(values)
+    for key in (key for key in declared if values.get(key.name)):
+        if key.kind == "tables":
+            scaled[key.name] = tuple(_scaled(row, key.keys, factor) for row in values[key.name])
+        elif key.unit in _PURCHASE_UNITS:
+            scaled[key.name] = values[key.name] * factor
+    return scaled

@@ -11,6 +11,7 @@ from retrofront import Amount, Building, IfAny, Key, Part, Quantities, Section, 
 
 ELECTRICITY = "electricity"
 _PRIMARY = ("primary_non_renewable", "primary_renewable")
+_FOR_MONTHS = " For prices by month, write `monthly`."
 ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricity`", default=0.0, low=0)
 
 
@@ -18,11 +19,22 @@ ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricit
 def retrofront_keys() -> dict[Section, list[Key]]:
     return {
         "carrier": [
-            Key("price", "money/kWh", "in year 1, or by year: { 1 = 0.9, 10 = 1.2 }", kind="by_year", low=0),
+            Key(
+                "price",
+                "money/kWh",
+                "in year 1, or by year: { 1 = 0.9, 10 = 1.2 }",
+                kind="by_year",
+                low=0,
+                instead_of=("monthly", "hourly"),
+            ),
             Key("price_growth", "share", "real, a year", default=0.0, low=-0.5, high=0.5),
             Key("ghg", "kg CO2e/kWh", "of energy bought; may be by year", kind="by_year", low=-2, high=3),
-            *(Key(name, "kWh/kWh", "primary energy per kWh bought", low=0, high=10) for name in _PRIMARY),
-            Key("feed_in", "money/kWh", "paid for export in year 1; grows as the price does", default=0.0),
+            *(
+                Key(name, "kWh/kWh", "primary energy per kWh bought; may be by year", kind="by_year", low=0, high=10)
+                for name in _PRIMARY
+            ),
+            Key("feed_in", "money/kWh", "paid for export in year 1", default=0.0),
+            Key("feed_in_growth", "share", "real, a year; as the price by default", low=-0.5, high=0.5, gives_way=True),
             Key("fixed_fee", "money/y", "for each building or plant that uses it", default=0.0, low=0),
             Key("power_fee", "money/kW·y", "on the year's highest hour", default=0.0, low=0),
         ]
@@ -73,7 +85,10 @@ def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
         for key in ("price", "ghg"):
             years = [year for year, _ in carrier[key]] if isinstance(carrier[key], tuple) else []
             if years == list(range(1, 13)) and study.years != 12:
-                yield f"carriers.{name}.{key}", "has twelve values, which are read as years 1 to 12, and not `monthly`."
+                yield (
+                    f"carriers.{name}.{key}",
+                    "has twelve values, which are read as years 1 to 12." + _FOR_MONTHS * (key == "price"),
+                )
         if carrier["feed_in"] and name != ELECTRICITY:
             yield f"carriers.{name}.feed_in", f"has no effect: only the carrier '{ELECTRICITY}' is exported."
         if len(given[name]) == 1 and any(keys not in ([], given[name]) for keys in given.values()):

@@ -19,6 +19,7 @@ from retrofront import (
     hookimpl,
 )
 from retrofront_plugins.systems.carriers import ELECTRICITY, carriers_of, parts_of, purchase
+from retrofront_plugins.systems.tariffs import has_tariff
 
 _KEYS = (
     Key("carrier", "", "what it runs on", kind="carrier", required=True),
@@ -84,22 +85,34 @@ def _system(part: Part) -> Quantities:
     if not building.serves and not building["hot_water"]:
         water = PerUnit("hot_water", 0)
     size = PerUnit("plant_load/" if building.serves else "peak_heating", sent * part["cost_per_kw"])
-    peak = {f"peak_bought:{part['carrier']}": PerUnit(f"plant_load/{part.id}", sent)}
+    carrier = part["carrier"]
+    at_the_plant = {
+        f"peak_bought:{carrier}": PerUnit(f"plant_load/{part.id}", sent),
+        f"premium:{carrier}": PerUnit(
+            f"plant_premium/{part.id}/{carrier}", sent * has_tariff(building.carriers[carrier])
+        ),
+    }
     return {
         "final_heating": heating,
         "final_hot_water": water,
         "cost": size,
         "replacement_cost": size,
-        **(peak if building.serves else _metered(building, part)),
+        **(at_the_plant if building.serves else _metered(building, part)),
         **_merged(purchase(part["carrier"], heating, water), _export(building, part)),
     }
 
 
 def _metered(building: Building, system: Part | None) -> Quantities:
     """What depends on the hourly balance. It is the same for all systems that do not draw on the carrier."""
-    carriers = carriers_of(building, "heating", "cooling")
-    peaks = {f"peak_bought:{name}": PerUnit(f"peak/{_user(system, name)}/{name}", 1) for name in carriers}
-    return peaks if system else {**peaks, **_export(building, None)}
+    metered: dict[str, Amount] = {}
+    for name in carriers_of(building, "heating", "cooling"):
+        circuit, is_timed = (
+            f"{_user(system, name)}/{name}",
+            name in building.carriers and has_tariff(building.carriers[name]),
+        )
+        metered[f"peak_bought:{name}"] = PerUnit(f"peak/{circuit}", 1)
+        metered[f"premium:{name}"] = PerUnit(f"premium/{circuit}", float(is_timed))  # named even so, for the scenarios
+    return metered if system else {**metered, **_export(building, None)}
 
 
 def _export(building: Building, system: Part | None) -> Quantities:

@@ -92,18 +92,19 @@ def summarise(power: Floats, indoor: Floats, comfort: float, results: Floats) ->
 
 
 @compiled
-def meter(power: Floats, profiles: Floats, amounts: Floats, results: Floats) -> None:
-    """Sum a load hour by hour. `results` gets rows of Wh drawn, Wh left over, and the peak in W.
+def meter(power: Floats, profiles: Floats, amounts: Floats, prices: Floats, results: Floats) -> None:
+    """Sum a load hour by hour. `results` gets rows of Wh drawn, Wh left over, the peak in W, and Wh · `prices`.
 
     The load is heating · `profiles[hour, 0]` + cooling · `amounts[0]`, plus each other profile times its amount.
     """
     zero = spread(0.0)
-    drawn, surplus, peak = zero, zero, zero
+    drawn, surplus, peak, paid = zero, zero, zero, zero
     for hour in range(len(power)):
         watts = load(power[hour])
         net = larger(watts, zero) * spread(profiles[hour, 0]) + larger(zero - watts, zero) * load(amounts[0])
         for other in range(1, len(amounts)):
             net = net + spread(profiles[hour, other]) * load(amounts[other])
         drawn, surplus, peak = drawn + larger(net, zero), surplus + larger(zero - net, zero), larger(peak, net)
-    for row, value in enumerate((drawn, surplus, peak)):
+        paid = paid + larger(net, zero) * spread(prices[hour])
+    for row, value in enumerate((drawn, surplus, peak, paid)):
         store(results[row], value)

@@ -49,10 +49,8 @@ class Rows:
 
 def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
     """Each usable column as 8,760 hourly means from 1 January, and warnings about what was filled or left out."""
-    rows = _in_order(rows)
-    kept = ~((rows.month == 2) & (rows.day == 29))
-    hours = _without_summer_time(_hours_of_year(path, rows, kept))
-    means = {name: _hourly_means(COLUMNS[name], values[kept], hours) for name, values in rows.columns.items()}
+    hours, columns = placed_in_year(path, rows)
+    means = {name: _hourly_means(COLUMNS[name], values, hours) for name, values in columns.items()}
     gaps = {name: np.isnan(values) for name, values in means.items()}
     blank = {name for name, values in means.items() if name != "temperature" and not (values > 0).any()}
     usable = {name for name in means if gaps[name].mean() <= MOST_MISSING} - blank
@@ -74,6 +72,14 @@ def assemble(path: Path, rows: Rows) -> tuple[dict[str, Floats], list[str]]:
                 "They were filled from the hours and days around them."
             )
     return year, warnings
+
+
+def placed_in_year(path: Path, rows: Rows) -> tuple[Ints, dict[str, Floats]]:
+    """For the rows that count: the hour of the year that each lies in, in standard time, and their columns."""
+    rows = _in_order(rows)
+    kept = ~((rows.month == 2) & (rows.day == 29))
+    hours = _without_summer_time(_hours_of_year(path, rows, kept))
+    return hours, {name: values[kept] for name, values in rows.columns.items()}
 
 
 def _in_order(rows: Rows) -> Rows:

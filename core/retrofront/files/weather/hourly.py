@@ -32,7 +32,6 @@ _NAMES = {
 }
 _MEANINGS = {spelling: name for name, spellings in _NAMES.items() for spelling in spellings.split()}
 _WATT_HOURS = {"wh/m2": 1.0, "kwh/m2": 1e3, "j/m2": 1 / 3600, "kj/m2": 1 / 3.6, "mj/m2": 1e3 / 3.6, "j/cm2": 10 / 3.6}
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(\D|$)|\d{8}[:T ]\d")
 Row = tuple[int, list[str]]
 
 
@@ -70,7 +69,7 @@ def _columns(table: Table) -> dict[str, int]:
         at.pop("beam", None)
     if not at.keys() & {"time", "date", "month"}:  # a column of dates counts, whatever it is called
         first = table.rows[0][1] if table.rows else []
-        dated = [index for index, text in enumerate(first) if _DATE.match(text)]
+        dated = [index for index, text in enumerate(first) if stamps.DATE.match(text)]
         at |= {"date" if "hour" in at else "time": dated[0]} if dated else {}
     return at
 

@@ -14,6 +14,7 @@ from retrofront.arrays import Floats, Ints
 from retrofront.errors import mistake
 
 COLUMNS = ("time", "date", "month", "day", "hour")
+DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{2,4}(\D|$)|\d{8}[:T ]\d")
 _FORMATS = (
     "%Y%m%d:%H%M",
     "",  # ISO 8601

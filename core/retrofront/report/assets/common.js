@@ -16,13 +16,17 @@ const unitText = (unit) => (unit === "share" ? "%" : unit.replace(/\/y$/, " a ye
 const titleOf = (column) => (column.unit ? `${column.label} (${unitText(column.unit)})` : column.label);
 const scaled = (value, unit) => (value === null ? null : unit === "share" ? value * 100 : value);
 
+const GRADES = new Map(data.columns.filter((column) => column.grades.length).map((column) => [column.unit, column.grades]));
+const grade = (value, unit) => GRADES.get(unit)?.[value - 1];
+
 function number(value, unit) {
   if (value === null || value === undefined) return "–";
+  if (grade(value, unit)) return grade(value, unit);
   const shown = scaled(value, unit);
   return shown.toLocaleString("en", Math.abs(shown) >= 100 ? { maximumFractionDigits: 0 } : { maximumSignificantDigits: 3 });
 }
 
-const amount = (value, unit) => (value === null ? "–" : `${number(value, unit)} ${unitText(unit)}`);
+const amount = (value, unit) => (value === null ? "–" : (grade(value, unit) ?? `${number(value, unit)} ${unitText(unit)}`));
 
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
@@ -89,4 +93,5 @@ function draw(node, traces, layout) {
   return Plotly.react(node, traces, { ...base, ...layout, xaxis: axis(layout.xaxis), yaxis: axis(layout.yaxis) }, config);
 }
 
-const axisFor = (column) => ({ title: { text: plain(titleOf(column)), standoff: 10 } });
+const ticksFor = ({ grades }) => (grades?.length ? { tickvals: grades.map((_, at) => at + 1), ticktext: grades.map(plain) } : {});
+const axisFor = (column) => ({ title: { text: plain(titleOf(column)), standoff: 10 }, ...ticksFor(column) });

@@ -28,7 +28,7 @@ function drawFront() {
   if (colour >= 0) {
     const [cmin, cmax] = range(colour).map((value) => scaled(value, data.columns[colour].unit));
     const title = { text: plain(titleOf(data.columns[colour])), side: "right" };
-    Object.assign(marker, { color: column(visible, colour), colorscale: "Viridis", cmin, cmax, colorbar: { title, thickness: 10 } });
+    Object.assign(marker, { color: column(visible, colour), colorscale: "Viridis", cmin, cmax, colorbar: { title, thickness: 10, ...ticksFor(data.columns[colour]) } });
   }
   const ring = (index, color) =>
     dots([index], { name: `Plan ${index + 1}`, marker: { size: 22, symbol: "circle-open", color, line: { width: 3 } }, hoverinfo: "skip" });
@@ -78,7 +78,8 @@ function addSlider(at) {
   const input = element("input", { type: "range", min: 0, max: 200, value: loosest, id: `limit-${at}` });
   const output = element("output", {}, "no limit");
   input.addEventListener("input", () => {
-    const exact = low + ((high - low) * input.value) / 200;
+    const between = low + ((high - low) * input.value) / 200;
+    const exact = column.grades.length ? Math.round(between) : between;
     const level = Number(input.value) === 200 - loosest ? (loosest ? low : high) : Number(exact.toPrecision(3));
     if (Number(input.value) === loosest) state.limits.delete(at);
     else state.limits.set(at, level);

@@ -8,6 +8,7 @@ Wolfe, 1960).
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 
 import numpy as np
 from attrs import evolve
@@ -18,11 +19,12 @@ from retrofront.pareto.dominance import nondominated, normalised, spread
 from retrofront.pareto.grid import grid_axes
 from retrofront.pareto.merge import Criteria, merge, plain_columns
 from retrofront.search.archive import Archive, listed
-from retrofront.search.cells import Answer, Cells
+from retrofront.search.cells import Answer, Cells, Relaxation
 from retrofront.search.portfolio.prices import Prices, find_prices
 from retrofront.search.portfolio.rounding import Rounding
 from retrofront.search.portfolio.stock import Stock
 from retrofront.search.portfolio.table import Allowed, Selection
+from retrofront.search.portfolio.ties import Untied, columns_for
 from retrofront.search.portfolio.units import sites_of
 from retrofront.search.portfolio.workers import Workers
 from retrofront.search.run import Run, Search
@@ -32,7 +34,7 @@ from retrofront.study.model import COMPLETE
 _SCOUTING_ROUNDS, _THOROUGH_ROUNDS = 5, 4
 _SCOUTED_CELLS = 36
 _SCOUTED_PRICES = 60
-_MOST_BRANCHES = 16
+_MOST_CASE_SETS = 16
 _SUMS_IN_A_STEP = 6_000_000
 _MOST_ADDED_CASES = 64
 _MOST_WITH_EXTRA = 2000  # sums whose plants are simulated
@@ -41,12 +43,15 @@ _TOLERANCE = 2e-4  # of a cost: how close pricing takes its floors
 
 
 def decompose(search: Search) -> Evidence | None:
-    """None if rules tie the study together, so that it does not separate."""
+    """None if rules or many pieces tie the study together, so that it does not separate."""
     if (sites := sites_of(search.study, search.question.rules)) is None:
+        return None
+    groups = [group for site in sites for group in site.groups]
+    if (columns := columns_for(search.inventory, search.question.shared(), groups)) is None:
         return None
     search.was_split = True
     with Workers(search.run) as workers:
-        stock = Stock(search, sites, workers)
+        stock = Stock(search, sites, columns, workers)
         if stock.stuck:
             members = (each for unit in stock.stuck for each in unit.inventory.study.members)
             suspects = tuple(dict.fromkeys(name for each in members for name in (each.id, *each.serves)))
@@ -58,19 +63,18 @@ def decompose(search: Search) -> Evidence | None:
 def _priced(search: Search, stock: Stock) -> Evidence:
     """Scout for plans that the pools lack, pick from the pools, and bound the picks. Pricing grows `stock.table`."""
     run = search.run
-    for number in range(0 if stock.is_complete and stock.question.is_monotone else _SCOUTING_ROUNDS):
+    for number in range(0 if stock.is_complete and stock.is_simple else _SCOUTING_ROUNDS):
         entries = len(stock.table.sums)
         _scout(search, stock, f"Pricing, round {number + 1} of {_SCOUTING_ROUNDS}")
         if len(stock.table.sums) == entries:
             break
     for _ in range(_THOROUGH_ROUNDS):
-        entries = len(stock.table.sums)
-        cells = Cells(
-            stock.question, [_Picking(stock, each, run, thorough=True) for each in _branches(stock)], search.archive
-        )
+        picking = [_Picking(stock, each, run, thorough=True) for each in _case_sets(stock)]
+        cells = _cells(stock, picking, search.archive)
         report = functools.partial(run.step, "Combining the buildings")
-        evidence, gap = _bounded(search, stock, Sweep(cells, run).search(search.grid, run.thresholds.zones, report))
-        if gap <= run.thresholds.good_gap or len(stock.table.sums) == entries:  # else bounding found better plans
+        axes = Sweep(cells, run).search(search.grid, run.thresholds.zones, report)
+        evidence, gap, gain = _bounded(search, stock, axes)
+        if gap <= run.thresholds.good_gap or gain <= run.thresholds.good_gap / 5:
             break
     return evidence
 
@@ -81,7 +85,7 @@ def _added_up(search: Search, stock: Stock) -> Evidence | None:
     The sums leave out the plants' extra. It can only make a plan worse, so they still cover all plans.
     """
     table, question, run = stock.table, stock.question, search.run
-    widest, directions = int(np.diff(table.starts).max()), question.directions()
+    widest, directions = int(np.diff(table.starts).max()), stock.columns.directions
     most = run.thresholds.added_plans_if_complete if search.grid == COMPLETE else run.thresholds.added_plans
     most, every_case = min(most, _SUMS_IN_A_STEP // widest), [range(len(site)) for site in table.sites]
     likely = sum(len(site[0]) for site in table.sites) * widest / 4  # fronts grow about so with each pool
@@ -96,7 +100,7 @@ def _added_up(search: Search, stock: Stock) -> Evidence | None:
         if (merged := merge(columns, criteria, most, 0.0, tick=lambda: run.step("Combining the buildings"))) is None:
             return None
         selections = [table.select(cases, entries) for entries in merged.picks + table.starts[pools]]
-        scores, excess = question.score(np.array([selection.total[:-1] for selection in selections]))
+        scores, excess = stock.score(np.array([selection.total[:-1] for selection in selections]))
         covers.append(scores[excess == 0])
         picked += itertools.compress(selections, excess == 0)
     cover = np.vstack(covers)
@@ -108,7 +112,7 @@ def _added_up(search: Search, stock: Stock) -> Evidence | None:
         kept = front[listed(cover[front], search.grid, axes, run.settings.search["max_plans"])]
     if len(kept):
         plans = stock.plans([picked[at] for at in kept])
-        search.archive.add(plans, *question.score([picked[at].total[:-1] for at in kept] + stock.extra(plans)))
+        search.archive.add(plans, *stock.score([picked[at].total[:-1] for at in kept] + stock.extra(plans)))
     if len(cover) and not len(search.archive.plans):
         return None
     return Evidence(cover[front], axes=axes, reliance=stock.reliance, suspects=())
@@ -120,42 +124,49 @@ def _scout(search: Search, stock: Stock, step: str) -> None:
     grid = (max(2, round(_SCOUTED_CELLS ** (1 / max(count - 1, 1)))),) * (count - 1)
     if search.grid != COMPLETE and max(search.grid, default=0) <= _SCOUTED_CELLS and math.prod(search.grid) <= 150:
         grid = search.grid  # most of its cells are settled by others, and its own prices serve best
-    branches = [_Picking(stock, each, search.run, thorough=False) for each in _branches(stock)]
+    picking = [_Picking(stock, each, search.run, thorough=False) for each in _case_sets(stock)]
     scratch = Archive(search.archive.plans.shape[1], count)
-    Sweep(Cells(stock.question, branches, scratch), search.run).search(grid, 0, lambda share: search.run.step(step))
+    Sweep(_cells(stock, picking, scratch), search.run).search(grid, 0, lambda share: search.run.step(step))
     search.archive.add(scratch.plans, scratch.scores, np.zeros(len(scratch.plans)))
-    weights = np.array([prices.weights for branch in branches for prices in branch.asked])
+    weights = np.array([prices.weights for each in picking for prices in each.asked])
     shapes = weights[:, :-1] * stock.table.span(np.eye(weights.shape[1] - 1, weights.shape[1]))
     weights = weights[spread(shapes / (np.abs(shapes).sum(axis=1, keepdims=True) + 1e-300), _SCOUTED_PRICES)]
     stock.price(weights, np.zeros(len(weights)), False, step)
 
 
-def _bounded(search: Search, stock: Stock, axes: list[Floats] | None) -> tuple[Evidence, float]:
+def _bounded(search: Search, stock: Stock, axes: list[Floats] | None) -> tuple[Evidence, float, float]:
     """Floors for the listed plans, or for there being none, and the widest gap.
 
-    A first pass learns which weights need pricing.
+    A first pass learns which weights need pricing. That may find better plans for the pools, so the most that they
+    gain is returned too, as a share of a cost.
     """
     run, archive, step = search.run, search.archive, "Bounding the plans"
     scores = archive.scores[listed(archive.scores, search.grid, axes, run.settings.search["max_plans"])]
-    branches = [_Bounding(stock, each, run) for each in _branches(stock)]
+    bounding = [_Bounding(stock, each, run) for each in _case_sets(stock)]
+    gain = 0.0
     for is_first in (True, False):
-        sweep = Sweep(Cells(stock.question, branches, archive), run)
+        sweep = Sweep(_cells(stock, bounding, archive), run)
         sweep.bound(scores, 0.0, functools.partial(run.step, step))
-        unpriced = [each for branch in branches for each in branch.unpriced]
+        unpriced = [each for relaxation in bounding for each in relaxation.unpriced]
         if not (is_first and unpriced):
             break
-        stock.price(
-            np.array([weights for weights, _ in unpriced]), np.array([each for _, each in unpriced]), True, step
-        )
+        weights, sizes = (np.array(each) for each in zip(*unpriced, strict=True))
+        before = stock.table.least_costs(weights)
+        stock.price(weights, _TOLERANCE * sizes, True, step)
+        gain = float(((before - stock.table.least_costs(weights)) / (sizes + 1e-30)).max())
     evidence = evolve(sweep.evidence(axes, stock.reliance), suspects=())
-    return evidence, float(sweep.gaps(scores).max(initial=0.0))
+    return evidence, float(sweep.gaps(scores).max(initial=0.0)), gain
 
 
-def _branches(stock: Stock) -> list[Allowed]:
+def _cells(stock: Stock, relaxations: Sequence[Relaxation], archive: Archive) -> Cells:
+    return Cells(stock.question, [Untied(each, stock.columns) for each in relaxations], archive)
+
+
+def _case_sets(stock: Stock) -> list[Allowed]:
     """Prices mix the cases of a site, which weakens the floor. So as many sites as is affordable go case by case."""
     options, count = [], 1
     for cases in (tuple(range(len(site))) for site in stock.units):
-        singly = count * len(cases) <= _MOST_BRANCHES
+        singly = count * len(cases) <= _MOST_CASE_SETS
         options.append([(case,) for case in cases] if singly else [cases])
         count *= len(options[-1])
     return list(itertools.product(*options))
@@ -197,7 +208,7 @@ class _Picking(_Priced):
 
 
 class _Bounding(_Priced):
-    """Gives floors that hold for all plans, and no plans. `unpriced` holds weights and tolerances that it lacks."""
+    """Gives floors that hold for all plans, and no plans. `unpriced` holds the weights and cost sizes it lacks."""
 
     def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:
         super().__init__(stock, allowed, run)
@@ -211,5 +222,5 @@ class _Bounding(_Priced):
         prices = self._known[question]
         if (floor := self._stock.floor(prices.weights, self._allowed)) is None:
             size = abs(float((costs[:, :-1] @ prices.seen[0].total[:-1]).max()))
-            self.unpriced.append((prices.weights, _TOLERANCE * size))
+            self.unpriced.append((prices.weights, size))
         return Answer(-math.inf if floor is None else prices.capped(floor), final=True)

@@ -6,16 +6,17 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from retrofront.arrays import Floats, Ints, distinct_rows
+from retrofront.evaluation.piecewise import tabulated
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.evidence import Evidence, Reliance
 from retrofront.expressions.algebra import Linear
-from retrofront.expressions.formulas import Formula
+from retrofront.expressions.formulas import Formula, loosened
 from retrofront.expressions.question import Question, TracedObjective
 from retrofront.search.archive import Archive
 from retrofront.search.enumeration import enumerate_plans
 from retrofront.search.integer import solve_with_tangents
-from retrofront.search.portfolio.pricing import price
+from retrofront.search.portfolio.pricing import Weighted, price
 from retrofront.search.portfolio.units import Unit
 from retrofront.search.pruning import prune
 from retrofront.search.run import Run
@@ -78,25 +79,37 @@ class Job:
 
     def __call__(self) -> Pool:
         problem = _problem(self.unit)
-        tabulator, asked = problem.tabulator, self.pricing
-        sums = tabulator.tabulate(self.unit.sums, tabulator.members, constants=False).within(problem.domains)
-        if asked is None:
+        wanted, limits = _wanted(problem, self.unit)
+        if (asked := self.pricing) is None:
             plans, evidence = _explore(problem, self.thresholds)
-            return Pool(plans, tabulator.evaluate(sums, plans), evidence.cover is not None, evidence.reliance)
-        costs = evolve(problem, sums=sums.mixed(asked.weights.T))
-        plans, floors, reliance = price(problem, costs, asked.starts, asked.tolerances, asked.measured, self.thresholds)
-        return Pool(plans, tabulator.evaluate(sums, plans), False, reliance, floors)
+            complete, reliance, floors = evidence.cover is not None, evidence.reliance, np.zeros(0)
+        else:
+            costs = np.pad(asked.weights, ((0, 0), (0, len(limits) + 1)))
+            request = Weighted(wanted, costs, limits), asked.starts, asked.tolerances, asked.measured
+            complete, (plans, floors, reliance) = False, price(problem, *request, self.thresholds)
+        return Pool(plans, wanted.evaluate(plans)[:, : len(self.unit.sums)], complete, reliance, floors)
 
 
 def _problem(unit: Unit) -> Problem:
     """Its objectives are the directions."""
     study = unit.inventory.study
     weighted = [sum(map(Linear.__mul__, unit.sums, row), Linear()) for row in unit.directions.tolist()]
-    distinct = dict.fromkeys(tuple(each.terms.items()) for each in weighted)  # a limit often repeats an objective
-    objectives = tuple(TracedObjective("", Formula((Linear(dict(terms)),)), 1) for terms in distinct)
+    distinct = {each.key: each for each in weighted if each.terms}  # a limit often repeats an objective
+    objectives = tuple(TracedObjective("", Formula((each,)), 1) for each in list(distinct.values()) or [Linear()])
     problem = Problem.of(Tabulator(unit.inventory, study.buildings), Question(objectives, unit.limits, study.rules))
     own = len(problem.domains) - len(unit.case)  # the plant's spaces come last
     return problem.within([*problem.domains[:own], *(np.array([choice]) for choice in unit.case)])
+
+
+def _wanted(problem: Problem, unit: Unit) -> tuple[Problem, Floats]:
+    """The problem with the unit's sums and then those of its linear limits. And rows that those keep at most 0."""
+    tabulator, limits = problem.tabulator, [limit for limit in unit.limits if limit.formula.is_linear]
+    blocks = [(each.formula.sums, [tabulator.study.member(each.building or "")]) for each in limits]
+    sums, pieces = tabulated(tabulator, [(unit.sums, tabulator.members), *blocks])
+    rows = np.zeros((len(limits), pieces.count + 1))
+    for at, limit in enumerate(limits):
+        rows[at, [len(unit.sums) + at, -1]] = -limit.side, limit.side * loosened(limit.level, limit.side)
+    return evolve(problem, sums=sums.within(problem.domains), pieces=pieces), rows
 
 
 def _explore(problem: Problem, thresholds: Thresholds) -> tuple[Ints, Evidence]:
@@ -106,7 +119,7 @@ def _explore(problem: Problem, thresholds: Thresholds) -> tuple[Ints, Evidence]:
     archive.simulate(problem, problem.first_plan)
     evidence = None
     if problem.plan_count > thresholds.few_plans and problem.question.is_monotone:
-        simple = count <= 2 and problem.tabulator.timeline.periods == 1
+        simple = count <= 2 and problem.tabulator.timeline.periods == 1 and not problem.pieces.nodes
         evidence = prune(problem, archive, run, thresholds.simple_pool if simple else thresholds.other_pool)
     if evidence is None and problem.plan_count <= thresholds.affordable_pool:
         evidence = enumerate_plans(problem, archive, run)

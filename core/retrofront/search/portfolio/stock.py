@@ -8,12 +8,14 @@ import numpy as np
 
 from retrofront.arrays import Flags, Floats, Ints
 from retrofront.evaluation.decisions import baseline_of, columns_of
+from retrofront.evaluation.piecewise import tabulated
 from retrofront.evaluation.sums import Additive, Sums
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.evidence import Reliance
 from retrofront.plugins.records import Building
 from retrofront.search.portfolio.pools import Job, PriceRequest
 from retrofront.search.portfolio.table import Allowed, Selection, Table
+from retrofront.search.portfolio.ties import Columns
 from retrofront.search.portfolio.units import Site, Unit, units_of
 from retrofront.search.portfolio.workers import Workers
 from retrofront.search.run import Search
@@ -25,13 +27,13 @@ class Stock:
     `stuck` are units that leave a site with no case at all. There is a `table` only if there are none.
     """
 
-    def __init__(self, search: Search, sites: list[Site], workers: Workers) -> None:
+    def __init__(self, search: Search, sites: list[Site], columns: Columns, workers: Workers) -> None:
         self._search, self._workers, self.question = search, workers, search.question.shared()
-        self._thresholds, self._directions = search.run.thresholds, self.question.directions()
-        self._plants = [_Plant(search, site.plant) if site.plant else None for site in sites]
+        self._thresholds, self.columns = search.run.thresholds, columns
+        self._plants = [_Plant(search, site.plant, columns) if site.plant else None for site in sites]
         self._floors: dict[bytes, dict[Unit, float]] = {}  # by the weights that they were priced at
-        self._columns = columns_of(search.study)
-        every_case = units_of(search.inventory, search.question, sites)
+        self._spaces = columns_of(search.study)
+        every_case = units_of(search.inventory, search.question, sites, columns)
         units = [unit for site in every_case for case in site for unit in case]
         pools = workers.do([Job(unit, self._thresholds) for unit in units], "Searching each building")
         self.pools = dict(zip(units, pools, strict=True))
@@ -54,6 +56,11 @@ class Stock:
         return all(pool.complete for pool in self.pools.values())
 
     @property
+    def is_simple(self) -> bool:
+        """Whether every price that can come up only mixes the directions."""
+        return self.question.is_monotone and not self.columns.ties.nodes
+
+    @property
     def has_extra(self) -> bool:
         """Whether a plant adds something that depends on several buildings, and so is not in the table."""
         return any(plant.extra.weights for plant in self._plants if plant)
@@ -64,16 +71,20 @@ class Stock:
         for number, unit in enumerate(self._owners()):
             using, places = np.nonzero(self.table.pool_of[entries] == number)
             if unit is not None and len(using):
-                columns = np.r_[tuple(self._columns[member.id] for member in unit.inventory.study.members)]
+                columns = np.r_[tuple(self._spaces[member.id] for member in unit.inventory.study.members)]
                 plans[np.ix_(using, columns)] = self.pools[unit].plans[
                     entries[using, places] - self.table.starts[number]
                 ]
         return plans
 
     def extra(self, plans: Ints) -> Floats:
-        """As [plan, sum]: what the table leaves out."""
+        """As [plan, column]: what the table leaves out."""
         plants = (plant for plant in self._plants if plant and plant.extra.weights)
-        return sum((plant.extra_of(plans) for plant in plants), np.zeros((len(plans), len(self.question.sums))))
+        return sum((plant.extra_of(plans) for plant in plants), np.zeros((len(plans), self.columns.ties.width)))
+
+    def score(self, columns: Floats) -> tuple[Floats, Floats]:
+        """As `Question.score`, from the table's columns."""
+        return self.question.score(self.columns.ties(columns))
 
     def extra_only_harms(self, weights: Floats) -> bool:
         return all(plant.only_harms(weights) for plant in self._plants if plant)
@@ -123,7 +134,7 @@ class Stock:
             ]
             for site, plant in zip(self.units, self._plants, strict=True)
         ]
-        return Table(pools, np.array([each.constant for each in self.question.sums]))
+        return Table(pools, self.columns.constants)
 
     def _owners(self) -> Iterator[Unit | None]:
         """The unit of each of the table's pools, and None for a plant."""
@@ -132,12 +143,13 @@ class Stock:
 
     def _is_along_directions(self, weights: Floats) -> Flags:
         """Whether each row mixes the directions with shares of at least 0. A complete pool holds its cheapest plan."""
-        if self.question.is_monotone:
+        if self.is_simple:
             return np.ones(len(weights), bool)
         from scipy.optimize import nnls
 
         sizes = self.table.span(np.eye(weights.shape[1], weights.shape[1] + 1))
-        directions = self._directions * sizes
+        sizes[sizes == 0] = 1.0  # a column that is 0 in the pools may be more outside them
+        directions = self.columns.directions * sizes
         directions /= np.linalg.norm(directions, axis=1, keepdims=True) + 1e-300
         return np.array([nnls(directions.T, row)[1] <= 1e-10 * np.linalg.norm(row) for row in weights * sizes])
 
@@ -145,18 +157,20 @@ class Stock:
 class _Plant:
     """What a plant adds by itself: a `fixed` amount in each case, and an `extra` that depends on all its buildings."""
 
-    def __init__(self, search: Search, plant: Building) -> None:
+    def __init__(self, search: Search, plant: Building, columns: Columns) -> None:
         self._tabulator = tabulator = Tabulator(search.inventory, [plant])
         self._own = tabulator.spaces_of[plant.id]
         self._columns = np.r_[tuple(columns_of(search.study)[member] for member in tabulator.spaces_of)]
-        sums = tabulator.tabulate(search.question.shared().sums, [plant], constants=False)
+        # No piece that is left in its columns has a response, so the pieces belong to the fixed amount.
+        sums, self._pieces = tabulated(tabulator, [(columns.of(plant.id), [plant])])
         self._fixed = Sums(sums.plain, {term: weight for term, weight in sums.weights.items() if term.switch})
-        self.extra = Sums(Additive.zero(sums.width), {t: weight for t, weight in sums.weights.items() if not t.switch})
+        responses = {term: weight for term, weight in sums.weights.items() if not term.switch}
+        self.extra = Sums(Additive.zero(sums.width), responses).columns(np.arange(self._pieces.count))
 
     def fixed(self, case: tuple[int, ...]) -> Floats:
         plan = self._tabulator.baseline
         plan[0, self._own] = case
-        return self._tabulator.evaluate(self._fixed, plan)
+        return self._pieces(self._tabulator.evaluate(self._fixed, plan))
 
     def extra_of(self, plans: Ints) -> Floats:
         return self._tabulator.evaluate(self.extra, plans[:, self._columns])

@@ -60,6 +60,10 @@ class Table:
         cases = self.cheapest_cases(costs[entries], allowed)
         return self.select(cases, entries[self.pools(cases)])
 
+    def least_costs(self, weights: Floats) -> Floats:
+        """For each row of weights, the sum over all pools of their least cost."""
+        return np.array([np.minimum.reduceat(self.sums @ row[:-1], self.starts[:-1]).sum() for row in weights])
+
     def cheapest_cases(self, by_pool: Floats, allowed: Allowed) -> Cases:
         return tuple(
             own[0] if len(own) == 1 else min(own, key=lambda case: by_pool[site[case]].sum())

@@ -9,10 +9,11 @@ from attrs import evolve, frozen
 
 from retrofront.arrays import Floats
 from retrofront.evaluation.decisions import decisions_of
-from retrofront.expressions.algebra import Linear
+from retrofront.expressions.algebra import Atom, Linear, Piece
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question, TracedLimit
 from retrofront.plugins.records import Building
+from retrofront.search.portfolio.ties import Columns
 from retrofront.study.fingerprint import content
 from retrofront.study.model import Link, Rule, Study
 
@@ -21,8 +22,8 @@ from retrofront.study.model import Link, Rule, Study
 class Unit:
     """Buildings that rules tie together, usually one, with their plant's choices fixed at `case`.
 
-    The inventory's study holds only them and their rules, and `limits` are their own. `sums` are what the whole study
-    needs of them, and each row of `directions` weights those into something to keep low.
+    The inventory's study holds only them and their rules, and `limits` are their own. `sums` are what they add to the
+    table's columns, and each row of `directions` weights those into something to keep low.
     """
 
     inventory: Inventory
@@ -42,8 +43,13 @@ class Unit:
         study, registry = self.inventory.study, self.inventory.study.registry
         number = {member.id: index for index, member in enumerate(study.members)}
 
+        def nameless(term: Atom | Piece) -> object:
+            if isinstance(term, Piece):
+                return term.kind, terms(term.arguments)
+            return term._replace(member=None), number.get(term.member or "")
+
         def terms(sums: Sequence[Linear]) -> list[object]:
-            return [(sorted(each.terms.items()), each.constant) for each in sums]
+            return [([(nameless(term), weight) for term, weight in each.terms.items()], each.constant) for each in sums]
 
         links = [
             (link.kind, [(number[m], s) for m, s in (link.first, link.second)], sorted(link.chosen), sorted(link.other))
@@ -90,13 +96,12 @@ def sites_of(study: Study, rules: Sequence[Rule]) -> list[Site] | None:
     ]
 
 
-def units_of(inventory: Inventory, question: Question, sites: list[Site]) -> list[list[list[Unit]]]:
+def units_of(inventory: Inventory, question: Question, sites: list[Site], columns: Columns) -> list[list[list[Unit]]]:
     """By site, by each combination of its plant's choices, and by group."""
-    study, shared = inventory.study, question.shared()
+    study = inventory.study
     scenarios = sorted(
-        {atom.scenario for each in question.asked for own in each.formula.sums for atom in own.terms} - {""}
+        {atom.scenario for each in question.asked for own in each.formula.sums for atom in own.atoms()} - {""}
     )
-    directions = shared.directions()
     limits: dict[str | None, list[TracedLimit]] = {}
     links: dict[str, list[tuple[str, Link]]] = {}
     for limit in question.limits:
@@ -110,7 +115,7 @@ def units_of(inventory: Inventory, question: Question, sites: list[Site]) -> lis
         rules = [Rule(name, (link,)) for each in ids for name, link in links.get(each, ()) if link.second[0] in ids]
         part = inventory.part_of(evolve(study.only(ids), rules=tuple(rules)), scenarios)
         own = tuple(limit for building in group for limit in limits.get(building.id, ()))
-        return Unit(part, (), own, shared.sums, directions)
+        return Unit(part, (), own, columns.of(group[0].id), columns.directions)
 
     units = []
     for site in sites:
