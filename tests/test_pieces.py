@@ -95,6 +95,19 @@ def test_prices_give_true_bounds(case, monkeypatch):
         assert plan.bound <= case.true[heat <= plan["space_heating"]].min() + 1
 
 
+@pytest.mark.parametrize("plant", [False, True])
+def test_a_limit_on_the_worst_building_is_held_in_each(tmp_path, monkeypatch, plant):
+    worst = 'maximum(house.value("space_heating") for house in plan.buildings.values())'
+    study = with_plugin(tmp_path, PLUGIN.format(worst), studies.estate(1, plant, sized=False))
+    every = Everything(study)
+    paths.take(monkeypatch, paths.UNMERGED)
+    plans = retrofront.solve(study, ["investment", "low"], 6, method="decomposition", cache=False).plans
+    assert len(plans) > 3
+    for plan in plans:
+        least = every.values("investment")[every.values("low") <= plan["low"]].min()
+        assert (plan["investment"], plan.bound) == pytest.approx((least, least), rel=1e-6, abs=1)
+
+
 def test_a_convex_piece_needs_no_binary(tmp_path):
     from retrofront.milp.model import Model
 

@@ -23,7 +23,7 @@ from retrofront.search.cells import Answer, Cells, Relaxation
 from retrofront.search.portfolio.prices import Prices, find_prices
 from retrofront.search.portfolio.rounding import Rounding
 from retrofront.search.portfolio.stock import Stock
-from retrofront.search.portfolio.table import Allowed, Selection
+from retrofront.search.portfolio.table import Allowed, Selection, Table
 from retrofront.search.portfolio.ties import Untied, columns_for
 from retrofront.search.portfolio.units import sites_of
 from retrofront.search.portfolio.workers import Workers
@@ -176,15 +176,16 @@ class _Priced:
     """What both relaxations share. `asked` holds the prices of every question."""
 
     def __init__(self, stock: Stock, allowed: Allowed, run: Run) -> None:
-        self._stock, self._table, self._allowed, self._run = stock, stock.table, allowed, run
+        self._stock, self._allowed, self._run = stock, allowed, run
         self.asked: list[Prices] = []
 
     def steps(self, row: Floats) -> Floats:
-        return np.asarray(self._table.sums @ row[:-1])
+        return np.asarray(self._stock.table.sums @ row[:-1])
 
-    def _prices(self, costs: Floats, rows: Floats, ceiling: float) -> Prices:
-        seen = self.asked[-1].seen[:_REMEMBERED] if self.asked else []
-        self.asked.append(find_prices(self._table, self._allowed, costs, rows, ceiling, seen, self._run.solver))
+    def _prices(self, table: Table, costs: Floats, rows: Floats, ceiling: float) -> Prices:
+        earlier = self.asked[-1].seen[:_REMEMBERED] if self.asked else []
+        seen = [each for each in earlier if not table.penalty[each.entries].any()]
+        self.asked.append(find_prices(table, self._allowed, costs, rows, ceiling, seen, self._run.solver))
         return self.asked[-1]
 
 
@@ -196,8 +197,9 @@ class _Picking(_Priced):
         self._thorough = thorough
 
     def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
-        prices = self._prices(costs, rows, ceiling)
-        floor, rounding, found = prices.capped(prices.floor), Rounding(self._table, costs, rows, self._run), []
+        table, priced_rows = self._stock.narrowed(rows)
+        prices = self._prices(table, costs, priced_rows, ceiling)
+        floor, rounding, found = prices.capped(prices.floor), Rounding(table, costs, rows, self._run), []
         for cases in dict.fromkeys(each.cases for each in prices.seen[: prices.tied] if floor < ceiling):
             near = [each for each in prices.seen[: prices.tied + _ALSO_NEAR] if each.cases == cases]
             found.append(rounding.best(prices, near, self._thorough and bool(costs.any())))
@@ -217,10 +219,11 @@ class _Bounding(_Priced):
 
     def minimise(self, costs: Floats, rows: Floats, ceiling: float, tolerance: float) -> Answer:
         question = costs.tobytes() + rows.tobytes()
+        table, priced_rows = self._stock.narrowed(rows)
         if question not in self._known:
-            self._known[question] = self._prices(costs, rows, math.inf)
+            self._known[question] = self._prices(table, costs, priced_rows, math.inf)
         prices = self._known[question]
-        if (floor := self._stock.floor(prices.weights, self._allowed)) is None:
+        if (floor := self._stock.floor(prices.weights, self._allowed, table)) is None:
             size = abs(float((costs[:, :-1] @ prices.seen[0].total[:-1]).max()))
             self.unpriced.append((prices.weights, size))
         return Answer(-math.inf if floor is None else prices.capped(floor), final=True)

@@ -51,7 +51,7 @@ class Rounding:
     def _favoured(self, base: Selection, weights: Floats) -> Ints:
         """Entries of the pools in use, by how much more they cost than their pool's cheapest."""
         table = self._table
-        costs = table.sums @ weights[:-1]
+        costs = table.costs(weights)
         extra = costs - np.minimum.reduceat(costs, table.starts[:-1])[table.pool_of]
         in_use = np.isin(np.arange(len(table.starts)), table.pools(base.cases))
         entries = np.flatnonzero(in_use[table.pool_of])

@@ -32,6 +32,7 @@ class Stock:
         self._thresholds, self.columns = search.run.thresholds, columns
         self._plants = [_Plant(search, site.plant, columns) if site.plant else None for site in sites]
         self._floors: dict[bytes, dict[Unit, float]] = {}  # by the weights that they were priced at
+        self._bound_pools: dict[bytes, list[int]] = {}  # by a row's weights
         self._spaces = columns_of(search.study)
         every_case = units_of(search.inventory, search.question, sites, columns)
         units = [unit for site in every_case for case in site for unit in case]
@@ -89,12 +90,44 @@ class Stock:
     def extra_only_harms(self, weights: Floats) -> bool:
         return all(plant.only_harms(weights) for plant in self._plants if plant)
 
-    def floor(self, weights: Floats, allowed: Allowed) -> float | None:
-        """What `weights` · (sums, 1) is not below, for any plan. None if that needs pricing first."""
+    def narrowed(self, rows: Floats) -> tuple[Table, Floats]:
+        """The table without the entries that break a row of their own unit alone, and the rows that are left.
+
+        A limit on the worst building is such a row for each. Pricing it would let a building meet it on average.
+        A complete pool loses nothing by this: where a plan outside it meets the row, so does the one that beats it.
+        """
+        table, ruled_out, left = self.table, np.zeros(len(self.table.sums), bool), []
+        for row in rows:
+            if pools := self._pools_bound_by(row):
+                entries = np.r_[tuple(slice(table.starts[pool], table.starts[pool + 1]) for pool in pools)]
+                own, level = table.sums[entries] @ row[:-1], row @ np.append(table.constant, 1.0)
+                with_these = ruled_out.copy()
+                with_these[entries] |= own + level < -2e-10 * abs(level)  # equal, as in a condition
+                if not np.logical_and.reduceat(with_these, table.starts[:-1]).any():  # no pool is left empty
+                    ruled_out = with_these
+                    continue
+            left.append(row)
+        return table.without(ruled_out) if len(left) < len(rows) else table, np.reshape(left, (-1, rows.shape[1]))
+
+    def _pools_bound_by(self, row: Floats) -> list[int]:
+        """Those of the only unit that can change a row, if they are complete and the row wants what they do."""
+        if not self.columns.ties.nodes:
+            return []
+        if (key := row[:-1].tobytes()) not in self._bound_pools:
+            owner = self.columns.sole_owner(row)
+            own = {at: unit for at, unit in enumerate(self._owners()) if unit and unit.owner == owner}
+            is_sound = all(self.pools[unit].complete for unit in own.values())
+            self._bound_pools[key] = (
+                list(own) if own and is_sound and self._is_along_directions(-row[None, :-1])[0] else []
+            )
+        return self._bound_pools[key]
+
+    def floor(self, weights: Floats, allowed: Allowed, table: Table) -> float | None:
+        """What `weights` · (sums, 1) is not below, within a narrowed table's rows. None if that needs pricing first."""
         if not self.loses_nothing or not self.extra_only_harms(weights[:-1]):
             return -np.inf
         priced, along = self._floors.get(weights.tobytes(), {}), self._is_along_directions(weights[None, :-1])[0]
-        by_pool = np.minimum.reduceat(self.table.sums @ weights[:-1], self.table.starts[:-1])
+        by_pool = np.minimum.reduceat(table.costs(weights), table.starts[:-1])
         for number, unit in enumerate(self._owners()):
             if unit is not None and not (along and self.pools[unit].complete):
                 if unit not in priced:

@@ -1,12 +1,13 @@
 """The pools of all units in one table, and selections of one plan from each."""
 
+import copy
 import itertools
 from collections.abc import Sequence
 
 import numpy as np
 from attrs import frozen
 
-from retrofront.arrays import Floats, Ints
+from retrofront.arrays import Flags, Floats, Ints
 
 Cases = tuple[int, ...]  # for each site: which combination of its plant's choices is made
 Allowed = tuple[tuple[int, ...], ...]  # for each site: the cases that may be taken
@@ -29,7 +30,10 @@ class Selection:
 
 
 class Table:
-    """`sums` is [entry, sum], and pool p has the entries from `starts[p]`. `sites[site][case]` lists pools."""
+    """`sums` is [entry, sum], and pool p has the entries from `starts[p]`. `sites[site][case]` lists pools.
+
+    An entry that is ruled out has an infinite `penalty`, and is never the cheapest.
+    """
 
     def __init__(self, pools: Sequence[Sequence[Sequence[Floats]]], constant: Floats) -> None:
         flat, numbers = [sums for site in pools for case in site for sums in case], itertools.count()
@@ -38,8 +42,18 @@ class Table:
         self.starts = np.cumsum([0, *map(len, flat)])
         self.pool_of = np.repeat(np.arange(len(flat)), np.diff(self.starts))
         self.sites = [[np.array([next(numbers) for _ in case]) for case in site] for site in pools]
+        self.penalty = np.zeros(len(self.sums))
         largest = np.maximum.reduceat(np.abs(self.sums), self.starts[:-1])
         self._span = 2 * largest.sum(axis=0)
+
+    def without(self, ruled_out: Flags) -> "Table":
+        narrowed = copy.copy(self)
+        narrowed.penalty = np.where(ruled_out, np.inf, 0.0)
+        return narrowed
+
+    def costs(self, weights: Floats) -> Floats:
+        """By entry."""
+        return np.asarray(self.sums @ weights[:-1] + self.penalty)
 
     def span(self, rows: Floats) -> Floats:
         """For each row, no less than the most by which it differs between two selections."""
@@ -53,7 +67,7 @@ class Table:
 
     def cheapest(self, weights: Floats, allowed: Allowed) -> Selection:
         """With no rows to meet, each pool simply gives its cheapest plan."""
-        costs = self.sums @ weights[:-1]
+        costs = self.costs(weights)
         entries = np.array(
             [start + costs[start:stop].argmin() for start, stop in itertools.pairwise(self.starts.tolist())]
         )
@@ -62,7 +76,7 @@ class Table:
 
     def least_costs(self, weights: Floats) -> Floats:
         """For each row of weights, the sum over all pools of their least cost."""
-        return np.array([np.minimum.reduceat(self.sums @ row[:-1], self.starts[:-1]).sum() for row in weights])
+        return np.array([np.minimum.reduceat(self.costs(row), self.starts[:-1]).sum() for row in weights])
 
     def cheapest_cases(self, by_pool: Floats, allowed: Allowed) -> Cases:
         return tuple(

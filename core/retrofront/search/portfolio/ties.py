@@ -41,6 +41,12 @@ class Columns:
     ranges: Ranges
     directions: Floats
 
+    def sole_owner(self, row: Floats) -> str | None:
+        """The only unit or plant that can change a row over the columns, if there is just one."""
+        used = set(np.flatnonzero(row[:-1]).tolist())
+        owners = [owner for owner, own in self.terms.items() if not used.isdisjoint(own)]
+        return owners[0] if len(owners) == 1 else None
+
     def of(self, owner: str) -> tuple[Linear, ...]:
         """The columns as one unit or plant adds to them."""
         common, own = self.terms.get(None, {}), self.terms.get(owner, {})

@@ -31,6 +31,7 @@ class Unit:
     limits: tuple[TracedLimit, ...]
     sums: tuple[Linear, ...]
     directions: Floats
+    owner: str  # its name among the columns' terms
 
     @property
     def travels(self) -> bool:
@@ -115,7 +116,7 @@ def units_of(inventory: Inventory, question: Question, sites: list[Site], column
         rules = [Rule(name, (link,)) for each in ids for name, link in links.get(each, ()) if link.second[0] in ids]
         part = inventory.part_of(evolve(study.only(ids), rules=tuple(rules)), scenarios)
         own = tuple(limit for building in group for limit in limits.get(building.id, ()))
-        return Unit(part, (), own, columns.of(group[0].id), columns.directions)
+        return Unit(part, (), own, columns.of(group[0].id), columns.directions, group[0].id)
 
     units = []
     for site in sites:
