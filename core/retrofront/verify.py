@@ -24,6 +24,7 @@ from retrofront.proof import Proof, Stop
 SMOOTHNESS = "the simulation bends no more between plans than was measured, with a margin"
 RANGES = "each objective's range"
 _WORTH_SAYING = 0.01
+_ROUNDING = 1e-13  # of a constant that a total nearly cancels, as in the distance to a target
 
 
 @frozen(eq=False)
@@ -95,7 +96,9 @@ def _checked(inventory: Inventory, question: Question, findings: Findings) -> tu
         return findings.plans, findings.scores, True
     scores, breaks = examine(inventory, question, findings.plans)
     feasible = np.array([not own for own in breaks])
-    same = np.isclose(scores, findings.scores, rtol=100 * NOISE, atol=NOISE * sizes_of(scores)).all()
+    constants = [each.formula.sums[0].largest_constant * each.formula.is_monotone for each in question.objectives]
+    noise = NOISE * sizes_of(scores) + _ROUNDING * np.array(constants)
+    same = np.isclose(scores, findings.scores, rtol=100 * NOISE, atol=noise).all()
     if same and feasible.all():
         return findings.plans, findings.scores, True
     return findings.plans[feasible], scores[feasible], False

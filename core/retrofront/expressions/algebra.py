@@ -142,6 +142,12 @@ class Linear(_Symbolic):
             else:
                 yield term
 
+    @property
+    def largest_constant(self) -> float:
+        """In size, with those of its pieces. What is left when one is taken from a total is only so exact."""
+        pieces = (term for term in self.terms if isinstance(term, Piece))
+        return max([abs(self.constant), *(each.largest_constant for piece in pieces for each in piece.arguments)])
+
     def __repr__(self) -> str:
         return f"Linear{self.key}"
 
