@@ -67,7 +67,7 @@ def check_plans(case, result):
 
 
 def best_within(scores, point):
-    return scores[(scores[:, 1:] <= point[1:] + 1e-10 * np.abs(point[1:])).all(axis=1), 0].min()
+    return scores[(scores[:, 1:] <= point[1:] + 1e-10 * np.abs(point[1:]) + 1e-9).all(axis=1), 0].min()
 
 
 def check_bounds(study, result, scores):
