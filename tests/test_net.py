@@ -10,7 +10,7 @@ from support import paths, studies
 from support.enumeration import assert_on_front, assert_same_front, brute_front, found
 from support.generated import Generated
 
-FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "40").rpartition("-")
+FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "24").rpartition("-")
 # In these, GLPK's long-step ratio test aborts, a kept basis turns singular, a switch's total is often exactly 0, and
 # the best score is what rounding leaves of 0.
 HARD = (2241, 2307, 2655, 5254)

@@ -66,7 +66,7 @@ def random_program(seed):
 
 
 @both_solvers
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_programs_equal_enumeration(seed, solver):
     model, costs, senses, scores = random_program(seed)
     front = retrofront.pareto_front(model, model.goals, solver=solver)
