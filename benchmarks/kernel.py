@@ -6,9 +6,10 @@ import numpy as np
 from dibs_computing_core.iso_simulator.model.building import Building as PeerBuilding
 
 import retrofront
-from retrofront_plugins.thermal.kernel import WARM_UP
-from retrofront_plugins.thermal.lanes import LANES, load, spread, store
-from retrofront_plugins.thermal.zone import Zone, sunlit
+from retrofront_plugins.blocks import LANES, WARM_UP
+from retrofront_plugins.lanes import load, spread, store
+from retrofront_plugins.thermal.sunlight import Sunlight, sunlit
+from retrofront_plugins.thermal.zone import Zone
 from timing import SHARED, report, timed
 
 PLANS = 12_800
@@ -19,10 +20,10 @@ DARK_OPERATIONS = 5
 @retrofront.compiled
 def multiply_add(numbers: retrofront.Floats, rounds: int) -> None:
     """Three independent chains of fused multiply-adds in registers: the most that this core can do."""
-    a, b, c, k = load(numbers[0]), load(numbers[1]), load(numbers[2]), spread(numbers[3, 0])
+    a, b, c, k = load(numbers, 0), load(numbers, 1), load(numbers, 2), spread(numbers[3, 0])
     for _ in range(rounds):
         a, b, c = a * k + k, b * k + k, c * k + k
-    store(numbers[0], a + b + c)
+    store(numbers, 0, a + b + c)
 
 
 def peer_year(building: retrofront.Building, totals: dict[str, float], solar: list[float]) -> float:
@@ -59,7 +60,7 @@ def run() -> None:
     totals = {name: rng.uniform(0.3, 1, PLANS) * high for name, high in most.items()}
     seconds, found = timed(lambda: zone.yearly(totals), 9)
     ours = seconds / PLANS
-    sun = zone.radiation(sunlit(totals))
+    sun = Sunlight(building).gains(sunlit(totals))
     first = {name: float(values[0]) for name, values in totals.items()}
     solar = (sun @ [first[name] for name in sunlit(totals)]).tolist()
     theirs, heat = timed(lambda: peer_year(building, first, solar))

@@ -37,7 +37,7 @@ def run() -> None:
         _declare_plugins(Path(folder))
         paths = os.pathsep.join(str(Path(folder, each)) for each in ("core", "plugins", "objectives"))
         for name in ("check", "run"):
-            arguments = ("-m", "retrofront", name, ROOT / "examples/lamella.toml")
+            arguments = ("-m", "retrofront", name, ROOT / f"tests/released/{FIRST_RELEASE}/lamella.toml")
             now, then = (
                 process(*arguments, repeats=6, env=env)[0] for env in (None, os.environ | {"PYTHONPATH": paths})
             )

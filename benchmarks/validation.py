@@ -1,8 +1,9 @@
-"""Writes docs/validation.md: the thermal model beside ASHRAE 140 and the Swedish buildings of TABULA."""
+"""Writes docs/validation.md: the thermal model beside ASHRAE 140, EnergyPlus, hplib and the Swedish buildings of TABULA."""
 
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from timing import ROOT
 
@@ -39,6 +40,41 @@ Peaks have no accepted range, so they stand beside the six reference programs.
 - Peaks after a setback depend on how fast the mass is charged again, which one node describes poorly. Do not
   size a plant with a setback from this model alone.
 
+## EnergyPlus
+
+The lamella block of the examples, on a slab or over a cellar, under several plans in EnergyPlus 25.2 with the ground in
+Kiva. Each cell has retrofront's figure, then EnergyPlus's with the fixed surface films that a stated U-value assumes, and
+in brackets EnergyPlus's with its own films. A saving is counted from the baseline above it.
+
+A figure is **bold** if it is not near the one with fixed films. Near is: for heat, 7 % of the baseline's; for a saving, 15 %,
+or 2 % of the baseline's heat; for overheating, half, or 500 K·h.
+
+| case | heat, MWh a year | saving, MWh a year | overheating, K·h | peak, kW |
+| --- | --- | --- | --- | --- |
+{energyplus}
+
+In Gothenburg, {near[gothenburg]} of 16 cases are near in all three, and in Santiago {near[santiago]} of 16.
+
+- Santiago's winter is mild and sunny, so its heat is a small difference between large losses and gains. Over the slab, our
+  baseline is {above[santiago]:.1f} MWh too high, as it is {above[gothenburg]:.1f} MWh in Gothenburg. But that is {share[santiago]:.0%} of the heat there,
+  and {share[gothenburg]:.0%} here. EnergyPlus's own two results differ by {films:.0%}.
+- Insulating the floor saves too much, most of all in Santiago. Over the cellar, that is because the cellar takes too much
+  heat to begin with: the baseline is further off than over the slab, and the insulated cases are not. A likely cause is
+  that the soil stores the warmth of summer and gives it back in winter, which our model leaves out. It has not been isolated.
+
+## Heat pumps
+
+The COP beside that of the generic regulated heat pumps of [hplib](https://doi.org/10.5281/zenodo.5521597) 1.9 (Tjaden, Hoops
+and Rösken), which are straight-line fits to Heat Pump Keymark certificates. `carnot_share` is {shares[air]} for air and {shares[ground]} for the
+ground: round figures that were chosen to suit these, so the table tests how the COP moves, and not its level.
+
+| source | its °C | supply, °C | retrofront | hplib | difference |
+| --- | --- | --- | --- | --- | --- |
+{pumps}
+
+With cold air and a hot supply, a fixed share of Carnot's COP is too hopeful. For an air source on hot radiators, lower the
+share, or take a `cop` curve from the maker.
+
 ## Swedish blocks of flats
 
 The buildings of the IEE projects [TABULA + EPISCOPE](https://www.episcope.eu) for Sweden's zone 3, as they are (1),
@@ -63,10 +99,9 @@ with usual measures (2) and with advanced ones (3). TABULA's figures come from a
 
 - **Single rooms.** The building has one air temperature. A south-facing top flat can overheat while the mean
   does not, and sun in the south is taken to heat rooms in the north.
-- **Summer comfort.** Nobody opens a window or draws a blind, so `overheating` ranks plans but is no forecast.
+- **Summer comfort.** Windows and blinds follow fixed rules, so `overheating` ranks plans but is no forecast.
 - **Moisture, draughts, air quality and cold bridges,** except as a `delta_u` that you supply.
-- **The ground.** A floor sees the outdoor air through the factor `b`, with no seasonal lag.
-- **People and controls.** Heating is ideal and unlimited. Warmer flats after a renovation, airing and losses in
+- **People and controls.** Heating is ideal. Warmer flats after a renovation, airing in winter and losses in
   pipes are not modelled, and real savings are often smaller than calculated.
 """
 
@@ -77,6 +112,42 @@ def line(*cells: object) -> str:
 
 def inside(value: float, low: float, high: float) -> str:
     return "yes" if low <= value <= high else "**no**"
+
+
+MODELS = ("ours", "energyplus_fixed_films", "energyplus")
+
+
+def energyplus_line(found: dict[str, Any], case: dict[str, Any]) -> str:
+    misses = cases.energyplus_misses(found, case)
+    columns = {
+        "heat": [f"{case[model]['space_heating'] / 1000:.1f}" for model in MODELS],
+        "saving": [f"{cases.saving(found, case, model) / 1000:.1f}" for model in MODELS],
+        "overheating": [f"{case[model]['overheating']:,.0f}" for model in MODELS],
+        "peak": [f"{case[model]['peak_heating']:.0f}" for model in MODELS],
+    }
+    cells = {
+        name: f"{f'**{ours}**' if name in misses else ours} / {fixed} ({own})"
+        for name, (ours, fixed, own) in columns.items()
+    }
+    return line(case["id"], *(cells | ({"saving": ""} if case["id"] == case["baseline"] else {})).values())
+
+
+def energyplus(folder: Path) -> dict[str, Any]:
+    found, cities = cases.energyplus(folder), ("gothenburg", "santiago")
+    heat = {city: [found[f"{city}-slab-baseline"][model]["space_heating"] for model in MODELS] for city in cities}
+    near = [name for name, case in found.items() if not cases.energyplus_misses(found, case)]
+    return {
+        "energyplus": "\n".join(energyplus_line(found, case) for case in found.values()),
+        "near": {city: sum(name.startswith(city) for name in near) for city in cities},
+        "above": {city: (ours - fixed) / 1000 for city, (ours, fixed, _) in heat.items()},
+        "share": {city: ours / fixed - 1 for city, (ours, fixed, _) in heat.items()},
+        "films": 1 - heat["santiago"][2] / heat["santiago"][1],
+    }
+
+
+def pump_line(point: tuple[str, int, int]) -> str:
+    ours, theirs = cases.cop(point), cases.hplib_cop(point)
+    return line(*point, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs - 1:+.0%}")
 
 
 def page(folder: Path) -> str:
@@ -114,6 +185,9 @@ def page(folder: Path) -> str:
         others = f"{mild:.0f}", f"{cases.tabula(folder, row, roof_glass=False):.0f}"
         tabula.append(line(name, int(row["Number_BuildingVariant"]), f"{theirs:.0f}", f"{ours:.0f}", shown, *others))
     return PAGE.format(
+        **energyplus(folder),
+        pumps="\n".join(map(pump_line, sorted([*cases.KEYMARK, cases.COLD_AND_HOT]))),
+        shares=cases.CARNOT_SHARES,
         ashrae="\n".join(ashrae),
         peaks="\n".join(peaks),
         default_h_is=cases.ashrae(folder, "600", h_is=3.45)["space_heating"] / 1000,

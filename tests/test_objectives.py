@@ -13,7 +13,7 @@ from support.enumeration import Everything, assert_same_front, found
 from support.shared import EXAMPLES
 
 OWNERS = ["grants", "net_investment", "monthly_charge", "energy_class"]  # see test_owner.py
-NAMES = [name for name in Registry().objectives if name not in OWNERS]
+NAMES = [name for name in Registry().objectives if name not in (*OWNERS, "backup_energy")]  # see test_systems.py
 
 
 @pytest.fixture(scope="module")
@@ -36,13 +36,14 @@ def worked_out(study):
     return [(retrofront.evaluate(study, {"house": p}), by_hand.objectives(data, weathers, {"house": p})) for p in plans]
 
 
-def test_all_57_are_listed_with_unit_sense_and_meaning(cli):
+def test_all_58_are_listed_with_unit_sense_and_meaning(cli):
     listed = json.loads(cli("objectives", "--json")[1])
-    assert len(listed) == 57
+    assert len(listed) == 58
     assert all(each["unit"] and each["meaning"] and each["sense"] in ("min", "max") for each in listed)
 
 
-def test_the_study_has_every_component_type(study):
+def test_the_studies_that_are_worked_out_by_hand_have_every_component_type(tmp_path):
+    study = studies.load(tmp_path, studies.with_physics(studies.with_systems()))
     assert {space.type for space in study.buildings[0].spaces} == set(study.registry.types)
 
 

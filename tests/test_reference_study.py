@@ -5,7 +5,7 @@ import pytest
 from attrs import evolve
 
 import retrofront
-from support.shared import EXAMPLES, shared_json
+from support.shared import ROOT, shared_json
 
 
 @pytest.fixture(scope="module")
@@ -66,7 +66,7 @@ def test_a_run_repeats_exactly(lamella, result):
 
 
 def test_the_monthly_climate_is_near_the_weather_file(reference):
-    study = retrofront.load(EXAMPLES / "lamella.toml")
+    study = retrofront.load(ROOT / "tests/released/3a793ad/lamella.toml")
     for plan, tolerance in ((reference["plans"][0], 0.03), (reference["plans"][2], 0.10)):
         heat = retrofront.evaluate(study, {"lamella": plan["choices"]})["space_heating"]
         assert heat == pytest.approx(plan["values"]["space_heating"], rel=tolerance)

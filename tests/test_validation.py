@@ -15,3 +15,10 @@ def test_the_swedish_buildings_are_near_tabula_in_its_climate(tmp_path):
     assert [cases.tabula(tmp_path, row, shift) for row in rows] == pytest.approx(
         [row["q_h_nd"] for row in rows], rel=0.15
     )
+
+
+def test_every_case_in_gothenburg_is_near_energyplus(tmp_path):
+    found = cases.energyplus(tmp_path)
+    misses = {name: cases.energyplus_misses(found, case) for name, case in found.items() if "gothenburg" in name}
+    assert len(misses) == 16
+    assert not any(misses.values()), misses

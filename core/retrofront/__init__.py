@@ -31,7 +31,7 @@ from retrofront.plugins.hookspecs import hookimpl
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
 from retrofront.plugins.records import Building, Option, Part, Space
-from retrofront.plugins.simulations import Simulation, Simulator
+from retrofront.plugins.simulations import Hourly, Simulation, Simulator
 from retrofront.plugins.solvers import Effort, Outcome, Session, Solver
 from retrofront.result import Interrupted, Result
 from retrofront.results.record import Plan
@@ -54,6 +54,7 @@ __all__ = [
     "Floats",
     "Front",
     "FrontPoint",
+    "Hourly",
     "IfAny",
     "InfeasibleError",
     "Interrupted",

@@ -42,7 +42,7 @@ def _ratio(name: str, above: Callable[[PlanView], Any], below: Callable[[PlanVie
 
 
 def _solar_used(plan: PlanView) -> Any:
-    return _sum_of("produced")(plan) - _sum_of("exported")(plan)
+    return _sum_of("produced")(plan) - _sum_of("exported", "battery:loss")(plan)
 
 
 def _electricity_demand(plan: PlanView) -> Any:
@@ -84,6 +84,7 @@ def retrofront_objectives() -> list[Objective]:
         ),
         _ratio("self_consumption", _solar_used, _sum_of("produced"), "solar electricity used on site, over the yield"),
         _ratio("self_production", _solar_used, _electricity_demand, "solar electricity used on site, over the demand"),
+        _kwh("backup_energy", _sum_of("final_backup"), "energy into the heating system's backup", gives_way=True),
         _kwh("space_cooling", _sum_of("space_cooling"), "useful cooling to hold `cooling_setpoint`"),
         Objective("peak_heating", "kW", "min", _sum_of("peak_heating"), meaning="the highest hourly heating power"),
         Objective(

@@ -6,18 +6,33 @@ from collections.abc import Iterator
 from attrs import evolve
 
 from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, Section, Space, Study, hookimpl
-from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, surface_name
+from retrofront_plugins import ground
+from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, blinded_name, surface_name
 
 _U = Key("u", "W/m²·K", "thermal transmittance", above=0, high=10)
 _DELTA_U = Key("delta_u", "W/m²·K", "added for thermal bridges", default=0.0, low=-1, high=2)
-_G = Key("g", "share", "solar transmittance of the glass", required=True, low=0, high=1)
-_GLAZED = Key("glazed_fraction", "share", "glass in the window's area", required=True, low=0, high=1)
-_SPACE = (
-    AREA,
-    evolve(_U, required=True),
-    _DELTA_U,
-    Key("b", "share", "of the full temperature difference, as over a cellar", default=1.0, low=0, high=1.5),
+_G = Key("g", "share", "solar transmittance of the glass", low=0, high=1)
+_GLAZED = Key("glazed_fraction", "share", "glass in the window's area", low=0, high=1)
+_B = Key(
+    "b",
+    "share",
+    "of the full temperature difference, as under an attic",
+    default=1.0,
+    low=0,
+    high=1.5,
+    instead_of=("ground",),
 )
+_BLINDS = Key("blinds", "share", "of the sun that they let through while they are down", low=0, high=1, gives_way=True)
+_BLINDS_ABOVE = Key(
+    "blinds_above",
+    "W/m²",
+    "of sun on the window's plane, above which they are down",
+    default=300.0,
+    low=0,
+    high=1200,
+    gives_way=True,
+)
+_SPACE = (AREA, evolve(_U, required=True), _DELTA_U, _B)
 _INSULATION = (
     _U,
     Key("thickness", "m", "of added insulation, in place of `u`", above=0, high=1.5),
@@ -26,16 +41,18 @@ _INSULATION = (
 )
 _WINDOW_SPACE = (
     *_SPACE,
-    _G,
-    _GLAZED,
+    evolve(_G, required=True),
+    evolve(_GLAZED, required=True),
     AZIMUTH,
     evolve(TILT, required=False, default=90.0),
-    Key("shading", "share", "of the sun that blinds let through", default=1.0, low=0, high=1),
+    Key("shading", "share", "of the sun that fixed shades let through, in every hour", default=1.0, low=0, high=1),
     Key("obstruction", "share", "of the sun that the surroundings let through", default=1.0, low=0, high=1),
+    _BLINDS,
+    _BLINDS_ABOVE,
 )
-
-
+_GLASS = (_U, _G, _GLAZED)
 _TILTS = {"roof": 0.0, "wall": 90.0, "floor": 180.0, "door": 90.0}
+_WAYS_TO_INSULATE = ([True, False, False], [False, True, True])
 
 
 @hookimpl
@@ -52,6 +69,7 @@ def retrofront_keys() -> dict[Section, list[Key]]:
                 high=150,
             ),
             Key("surface_resistance", "m²·K/W", "outside; for the two above", default=0.04, low=0, high=0.2),
+            *ground.BUILDING_KEYS,
         ]
     }
 
@@ -60,48 +78,72 @@ def retrofront_keys() -> dict[Section, list[Key]]:
 def retrofront_component_types() -> list[ComponentType]:
     types = []
     for name, tilt in _TILTS.items():
-        keys = (*_SPACE, evolve(AZIMUTH, required=False), evolve(TILT, required=False, default=tilt))
-        types.append(
-            ComponentType(name, keys, _INSULATION, _opaque, check=_check_insulation, meaning=f"an opaque {name}")
-        )
-    window_option = (evolve(_U, required=True), _DELTA_U, _G, _GLAZED)
-    return [*types, ComponentType("window", _WINDOW_SPACE, window_option, _window, meaning="windows that face one way")]
+        facing = (evolve(AZIMUTH, required=False), evolve(TILT, required=False, default=tilt))
+        keys = (*_SPACE, *facing, *ground.SPACE_KEYS.get(name, ()))
+        types.append(ComponentType(name, keys, _INSULATION, _opaque, check=_check_opaque, meaning=f"an opaque {name}"))
+    new_window = (*_GLASS, _DELTA_U, _BLINDS, _BLINDS_ABOVE)
+    meaning = "windows that face one way. An option gives `u`, `g` and `glazed_fraction`, or `blinds`, or all four"
+    return [*types, ComponentType("window", _WINDOW_SPACE, new_window, _window, check=_check_window, meaning=meaning)]
 
 
-def _check_insulation(record: Option | Space) -> None:
-    if isinstance(record, Option):
-        given = [record[key] is not None for key in ("u", "thickness", "conductivity")]
-        if given not in ([True, False, False], [False, True, True]):
-            raise DataError("give either `u`, or both `thickness` and `conductivity`.")
+def _check_opaque(record: Option | Space) -> None:
+    if isinstance(record, Space):
+        ground.check(record)
+    elif [record[key] is not None for key in ("u", "thickness", "conductivity")] not in _WAYS_TO_INSULATE:
+        raise DataError("give either `u`, or both `thickness` and `conductivity`.")
+
+
+def _check_window(record: Option | Space) -> None:
+    lacking = [key.name for key in _GLASS if record[key.name] is None]
+    is_blinds_alone = len(lacking) == len(_GLASS) and record.states(_BLINDS)
+    if lacking and not is_blinds_alone:
+        raise DataError(f"{lacking[0]} is missing: a new window needs `u`, `g` and `glazed_fraction`.")
+    if is_blinds_alone and not record["keeps_part"]:
+        raise DataError("has blinds and no glass, so the old window stays. Add `keeps_part = true`.")
+    if record.states(_BLINDS_ABOVE) and not record.states(_BLINDS):
+        raise DataError("`blinds_above` counts only with `blinds`, the share of the sun that they let through.")
 
 
 @hookimpl
 def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     for member in study.members:
         for space in (space for space in member.spaces if space.type in _TILTS):
-            lost = [key for key in ("delta_u", "maintenance", "renewal_cost") if space.get(key)]
-            lost += ["embodied_ghg"] if space.get("embodied_ghg", 0.0) < 0 else []
-            layers = [each.id for each in space.options if lost and each["thickness"] and each["keeps_part"] is None]
-            if layers:
-                named = f"'{layers[0]}'" + f" (and {len(layers) - 1} more)" * (len(layers) > 1)
-                yield (
-                    f"{member.id}/{space.id}",
-                    f"the layer {named} counts as a whole new part, which ends the space's `{'` and `'.join(lost)}`. "
-                    "Give the option `keeps_part = true` if the old part stays, or `false` if it goes.",
-                )
+            yield from ((f"{member.id}/{space.id}", cause) for cause in _doubts(space))
+
+
+def _doubts(space: Space) -> Iterator[str]:
+    lost = [key for key in ("delta_u", "maintenance", "renewal_cost") if space.get(key)]
+    lost += ["embodied_ghg"] if space.get("embodied_ghg", 0.0) < 0 else []
+    layers = [each.id for each in space.options if lost and each["thickness"] and each["keeps_part"] is None]
+    if layers:
+        named = f"'{layers[0]}'" + f" (and {len(layers) - 1} more)" * (len(layers) > 1)
+        yield (
+            f"the layer {named} counts as a whole new part, which ends the space's `{'` and `'.join(lost)}`. "
+            "Give the option `keeps_part = true` if the old part stays, or `false` if it goes."
+        )
+    if space.type == "floor" and not ground.is_on_soil(space) and not space.states(_B):
+        yield (
+            "has neither `ground` nor `b`, so it counts as in the open air, and insulating it saves far too much. "
+            'Add `ground = "slab"` or `"cellar"` with the `perimeter`, or `b = 1` if that is meant.'
+        )
 
 
 def _u_value(part: Part) -> float:
     """W/m²·K."""
     if part["u"] is not None:
         return float(part["u"])
-    return float(1 / (1 / part.space["u"] + part["thickness"] / part["conductivity"]))
+    added = part["thickness"] / part["conductivity"] if part.space.type in _TILTS else 0.0  # blinds add none
+    return float(1 / (1 / part.space["u"] + added))
+
+
+def _bridges(part: Part) -> float:
+    """W/m²·K."""
+    return float(part["delta_u"] + (part.beneath["delta_u"] if part.beneath else 0.0))
 
 
 def _heat_loss(part: Part) -> float:
     """W/K."""
-    bridges = part["delta_u"] + (part.beneath["delta_u"] if part.beneath else 0.0)
-    return float(part["area"] * part["b"] * max(_u_value(part) + bridges, 0.0))
+    return float(part["area"] * part["b"] * max(_u_value(part) + _bridges(part), 0.0))
 
 
 def _outer_area(part: Part) -> float:
@@ -116,6 +158,8 @@ def _sky_loss(part: Part) -> Quantities:
 
 
 def _opaque(part: Part) -> Quantities:
+    if ground.is_on_soil(part.space):
+        return _on_soil(part)
     quantities = {"h_opaque": _heat_loss(part), **_sky_loss(part)}
     if part.building["absorptance"] and part["tilt"] < 180:
         if part["tilt"] and part["azimuth"] is None:
@@ -124,6 +168,21 @@ def _opaque(part: Part) -> Quantities:
     return quantities
 
 
+def _on_soil(part: Part) -> Quantities:
+    """`h_opaque` holds the whole loss, and the other two say when it occurs. Thermal bridges lead to the air."""
+    steady, wave = ground.coefficients(part.building, part.space, _u_value(part))
+    loss = max(steady + part["area"] * _bridges(part), 0.0)
+    share = min(loss / steady, 1.0)  # a negative `delta_u` takes from the soil's part
+    return {"h_opaque": loss, "ground:steady": share * steady, "ground:wave": share * wave}
+
+
 def _window(part: Part) -> Quantities:
-    aperture = part["area"] * part["g"] * part["glazed_fraction"] * part["shading"] * part["obstruction"]
-    return {"h_window": _heat_loss(part), surface_name("aperture", part.space): aperture, **_sky_loss(part)}
+    """Blinds stay when the window is replaced, unless the option has its own."""
+    space, option = part.space, part.option
+    glass = option if option and option["g"] is not None else space
+    aperture = space["area"] * glass["g"] * glass["glazed_fraction"] * space["shading"] * space["obstruction"]
+    quantities = {"h_window": _heat_loss(part), surface_name("aperture", space): aperture, **_sky_loss(part)}
+    blinds = option if option and option.states(_BLINDS) else space
+    if blinds.states(_BLINDS):
+        quantities[blinded_name(space, blinds.read(_BLINDS_ABOVE))] = aperture * (1 - blinds.read(_BLINDS))
+    return quantities

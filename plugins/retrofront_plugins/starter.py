@@ -75,7 +75,7 @@ def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, 
     building, spaces = _draft({**_SHAPE, **shape}, guessed=_SHAPE.keys() - shape.keys())
     area = building["floor_area"]
     recovery = {"cost": round(210 * area), "lifetime": 20, "embodied_ghg": round(6 * area), "q": 0.2}
-    recovery |= {"maintenance": round(5 * area), "electricity": round(4.5 * area)}
+    recovery |= {"bypass": True, "maintenance": round(5 * area), "electricity": round(4.5 * area)}
     options = [
         row | {"assumed": "all"} for row in (*_OPTIONS, {"id": "heat-recovery", "type": "ventilation"} | recovery)
     ]
@@ -104,6 +104,8 @@ def _draft(shape: Mapping[str, float], guessed: set[str]) -> tuple[Row, list[Row
         "internal_gains": 4.0,
         "infiltration": 0.08,
         "airflow": 0.35,
+        "airing": 1.0,
+        "hot_water": 21,
     }
     building = {
         "id": "house",
@@ -116,9 +118,10 @@ def _draft(shape: Mapping[str, float], guessed: set[str]) -> tuple[Row, list[Row
         return {"id": name, "type": kind, **known, **assumed, "assumed": ", ".join([*also, *assumed])}
 
     flat, unsure = {"area": round(footprint, 1)}, ("area",) * size_guessed
+    edge = {"perimeter": round(2 * (shape["length"] + shape["depth"]), 1)}
     spaces = [
         space("roof", "roof", flat, {"u": 0.6, "b": 0.9}, unsure),
-        space("floor", "floor", flat, {"u": 0.9, "b": 0.6}, unsure),
+        space("floor", "floor", flat | edge, {"u": 0.9, "ground": "cellar"}, (*unsure, *edge) if size_guessed else ()),
     ]
     for turn in range(4):
         azimuth = (shape["orientation"] + 90 * turn) % 360

@@ -14,5 +14,15 @@ def surface_name(kind: str, space: Space) -> str:
 
 def orientation(name: str) -> tuple[float, float]:
     """The azimuth and tilt in a name made by `surface_name`."""
-    _, azimuth, tilt = name.split(":")
+    azimuth, tilt = name.split(":")[1:3]
     return float(azimuth), float(tilt)
+
+
+def blinded_name(space: Space, above: float) -> str:
+    """For blinds that come down above so many W/m²."""
+    return f"{surface_name('blinded', space)}:{above}"
+
+
+def threshold(name: str) -> float:
+    """The W/m² in a name made by `blinded_name`."""
+    return float(name.split(":")[3])

@@ -8,62 +8,17 @@ import fnmatch
 
 import numpy as np
 
-MASS = {"light": (110e3, 2.5), "medium": (165e3, 2.5), "heavy": (260e3, 3.0)}
+from support import by_hand_hours
+from support.by_hand_hours import hourly_zone
+
 FINAL = ("final_heating", "final_hot_water", "building_electricity", "household_electricity")
 DAYS = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 PRIMARY = ("primary_non_renewable", "primary_renewable")
 
 
-def hourly_zone(building, standing, weather):
-    """kW of heating and of cooling, and the air's temperature. The equations are annex C of ISO 13790."""
-    floor, h_op, h_w, q, sun = building["floor_area"], 0.0, 0.0, 1.0, np.zeros(8760)
-    for space, part in standing:
-        q = part.get("q", q)
-        if space["type"] in ("roof", "wall", "floor", "door", "window"):
-            u = part.get("u") or 1 / (1 / space["u"] + part["thickness"] / part["conductivity"])
-            bridges = part.get("delta_u", 0) + space.get("delta_u", 0) * part.get("keeps_part", False)
-            loss = space["area"] * space.get("b", 1) * (u + bridges)
-            h_op, h_w = (h_op, h_w + loss) if space["type"] == "window" else (h_op + loss, h_w)
-        if space["type"] == "window":
-            sun += 0.9 * space["area"] * part["g"] * part["glazed_fraction"] * weather.irradiance(space["azimuth"], 90)
-    h_ve = (building["volume"] * building["infiltration"] + 3.6 * building["airflow"] * floor * q) / 3
-    c_m, a_m, a_t = (
-        MASS[building["thermal_mass"]][0] * floor / 3600,
-        MASS[building["thermal_mass"]][1] * floor,
-        4.5 * floor,
-    )
-    h_is, h_ms, gains = 3.45 * a_t, 9.1 * a_m, building["internal_gains"] * floor
-    h_em, h_1 = 1 / (1 / h_op - 1 / h_ms), 1 / (1 / h_ve + 1 / h_is)
-    h_2 = h_1 + h_w
-    h_3 = 1 / (1 / h_2 + 1 / h_ms)
-
-    def hour(before, outdoor, solar, power):
-        to_mass, to_surface = (share * (gains / 2 + solar) for share in (a_m / a_t, 1 - a_m / a_t - h_w / 9.1 / a_t))
-        through = to_surface + h_w * outdoor + h_1 * ((gains / 2 + power) / h_ve + outdoor)
-        after = (before * (c_m - (h_3 + h_em) / 2) + to_mass + h_em * outdoor + h_3 * through / h_2) / (
-            c_m + (h_3 + h_em) / 2
-        )
-        surface = (h_ms * (before + after) / 2 + through) / (h_ms + h_w + h_1)
-        return after, (h_is * surface + h_ve * outdoor + gains / 2 + power) / (h_is + h_ve)
-
-    mass, rows, outdoors, suns = 21.0, [], weather.temperature.tolist(), sun.tolist()
-    for at in range(-720, 8760):
-        free, tried = (hour(mass, outdoors[at], suns[at], power)[1] for power in (0, 1e4))
-        air = min(max(free, building["heating_setpoint"]), building.get("cooling_setpoint", 1e9))
-        power = 1e4 * (air - free) / (tried - free)
-        mass = hour(mass, outdoors[at], suns[at], power)[0]
-        rows.append((max(power, 0) / 1000, max(-power, 0) / 1000, air))
-    return np.array(rows[720:]).T
-
-
 def daily(building, name):
     shape = np.tile(building.get("profiles", {}).get(name, [1] * 24), 365)
     return shape / shape.sum()
-
-
-def supply(system, heat, water, weather, delivered=1.0):
-    cop = np.interp(weather.temperature, *zip(*system["cop"], strict=True)) if "cop" in system else system["efficiency"]
-    return heat / cop / delivered, water / system.get("hot_water_efficiency", system.get("efficiency", cop)) / delivered
 
 
 def building_year(building, standing, weather):
@@ -100,19 +55,23 @@ def first_prices(carrier):
     return np.array(carrier["hourly"]) if "hourly" in carrier else np.full(8760, by_year(carrier["price"], 1))
 
 
-def period(data, standing, weathers):
-    """One year of the whole study with these parts, and each member's peak heating."""
+def period(data, standing, weathers, sizes):
+    """One year of the whole study with these parts, and by member the kW that its heating system is priced on.
+
+    `sizes` holds the capacity of each heating system that stood in an earlier period. New ones are added.
+    """
     total, peaks, needs = collections.Counter(), {}, {}
     for member in (*data["buildings"], *data.get("plants", ())):
         parts, weather = standing[member["id"]], weathers[member["id"]]
         if "serves" in member:
             year, loads, solar = collections.Counter(), collections.defaultdict(lambda: np.zeros(8760)), np.zeros(8760)
-            heat, water = sum(needs[name] for name in member["serves"])
+            heat, water, _ = sum(needs[name] for name in member["serves"]) / (1 - member.get("network_loss", 0))
+            supply = np.max([needs[name][2] for name in member["serves"]], axis=0)
         else:
             year, loads, solar, heat, water = building_year(member, parts, weather)
-            needs[member["id"]] = np.array([heat, water])
-        delivered = 1 - member.get("network_loss", 0)
-        peaks[member["id"]] = heat.max() / delivered
+            supply = by_hand_hours.radiator_supply(member, heat, weather)
+            needs[member["id"]] = np.array([heat, water, supply])
+        peaks[member["id"]] = 0.0
         for space, part in parts:
             for key, name in (("maintenance", "maintenance_cost"), ("operating_cost",) * 2, ("rent_increase", "rent")):
                 year[name] += part.get(key, 0) * size_of(part, space)
@@ -120,13 +79,22 @@ def period(data, standing, weathers):
             for each in (part, space) if part.get("keeps_part") else (part,):
                 year["stored"] += min(each.get("embodied_ghg", 0), 0) * size_of(each, space)
             if space["type"] == "heating":
-                for_heat, for_water = supply(part, heat, water, weather, delivered)
-                year.update(final_heating=for_heat.sum(), final_hot_water=for_water.sum())
-                loads[part["carrier"]] += for_heat + for_water
+                peak = by_hand_hours.peak_of(part, heat, water) * part.get("capacity_share", 1)
+                peaks[member["id"]] = size = part.get("capacity", peak)
+                capacity = sizes.setdefault((member["id"], part["id"]), size if "backup" in part else np.inf)
+                bought = by_hand_hours.heating(part, capacity, heat, water, supply, weather)
+                year.update(final_heating=bought[::2].sum(), final_hot_water=bought[1::2].sum())
+                loads[part["carrier"]] += bought[:2].sum(axis=0)
+                if "backup" in part:
+                    year["backup_energy"] += bought[2:].sum()
+                    loads[part["backup"]["carrier"]] += bought[2:].sum(axis=0)
         demand = loads.get("electricity", 0 * solar)
-        year.update(demand=demand.sum(), exported=(solar - demand).clip(0).sum())
+        net = demand - solar
+        for part in (part for space, part in parts if space["type"] == "battery" and "capacity" in part):
+            net = by_hand_hours.battery(part, net)
+        year.update(demand=demand.sum(), exported=(-net).clip(0).sum(), own_use=demand.sum() - net.clip(0).sum())
         for name, load in loads.items():
-            load, tariff = (load - solar * (name == "electricity")).clip(0), data["carriers"][name]
+            load, tariff = (net if name == "electricity" else load).clip(0), data["carriers"][name]
             year[name, "kWh"] += load.sum()
             year[name, "bill"] += load @ first_prices(tariff)
             fees = tariff.get("fixed_fee", 0) + tariff.get("power_fee", 0) * load.max()
@@ -155,10 +123,14 @@ def ledger(data, weathers, choices, when):
         option = choices.get(member["id"], {}).get(space["id"], "keep")
         return (None, last) if option == "keep" else (options[option], when.get(member["id"], {}).get(space["id"], 0))
 
+    # What stands today was sized for the building as it is today.
+    sizes, today = {}, {m["id"]: [(s, s) for s in m["spaces"]] for m in members}
+    if any("capacity_share" in space for member in members for space in member["spaces"]):
+        period(data, today, weathers, sizes)
     for t in range(1, last + 1):
         standing = {m["id"]: [(s, done(m, s)[0] if done(m, s)[1] < t else s) for s in m["spaces"]] for m in members}
         if repr(standing) not in simulated:
-            simulated[repr(standing)] = period(data, standing, weathers)
+            simulated[repr(standing)] = period(data, standing, weathers, sizes)
         year, peaks[t] = simulated[repr(standing)]
         for name, value in year.items():
             books[name][t] = value
@@ -225,7 +197,7 @@ def amounts(data, books):
     means = ("space_heating", "hot_water", *FINAL, *PRIMARY, "space_cooling", "peak_heating", "overheating")
     v = {
         name: books[name][1:].mean()
-        for name in (*means, "electricity_production", "maintenance_cost", "operating_cost")
+        for name in (*means, "electricity_production", "backup_energy", "maintenance_cost", "operating_cost")
     }
     v |= {name: books[name].sum() for name in ("ghg_embodied", "ghg_operational")}
     v["useful_energy"], v["final_energy"] = v["space_heating"] + v["hot_water"], sum(v[name] for name in FINAL)
@@ -273,11 +245,7 @@ def objectives(data, weathers, choices, when=None):
         )
     saved = ("useful_energy", "space_heating", "hot_water", "final_energy", *FINAL, "ghg", "primary_energy", *PRIMARY)
     v |= {f"{name}_savings": base[name] - v[name] for name in saved}
-    gain, invested, used = (
-        flows - base_flows,
-        v["investment"],
-        v["electricity_production"] - books["exported"][1:].mean(),
-    )
+    gain, invested, used = flows - base_flows, v["investment"], books["own_use"][1:].mean()
     v["npv"] = gain @ discount
     v["efficiency"] = over(v["useful_energy"], v["final_heating"] + v["final_hot_water"])
     v["heating_efficiency"] = over(v["space_heating"], v["final_heating"])

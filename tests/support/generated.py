@@ -12,6 +12,7 @@ from support.enumeration import Everything
 
 PLUGIN = Path(__file__).with_name("net_plugin.py")
 MOST_PLANS = 1500
+WITH_PHYSICS = 100_000  # from this seed on, every study has it, and before it three in seven
 LINEAR = ["space_heating", "investment", "lcc", "ghg", "npv", "energy_cost", "peak_heating", "ghg_embodied"]
 LINEAR += ["overheating", "electricity_production", "feed_in_earnings", "final_energy_savings", "space_cooling"]
 RATIOS = ["roi", "savings_per_investment", "profitability_index", "efficiency", "self_consumption", "cost_savings"]
@@ -19,6 +20,7 @@ RATES = ["irr", "mirr", "payback"]
 ADDED = ["with_fine", "with_surcharge", "with_tilt", "disturbed", "carbon_per_gain", "root_of_outlay"]
 OWNERS = ["grants", "net_investment", "monthly_charge", "energy_class", "lcc", "npv", "global_cost_macro"]
 PIECES = ["worst_house", "off_target", "stepped", "best_house_per_m2", "gain_per_net"]
+PHYSICAL = ["backup_energy", "heating_efficiency", "self_production", "overheating", "final_energy", "energy_cost"]
 WORST = ["worst:lcc", "worst:npv", "worst:roi", "worst:space_heating"]
 
 
@@ -28,6 +30,8 @@ class Generated:
     def __init__(self, seed, folder):
         self.rng = rng = random.Random(seed)
         self.data = data = _buildings(rng, seed)
+        if seed % 7 in (0, 3, 5) or seed >= WITH_PHYSICS:
+            _add_physics(random.Random(f"physics {seed}"), data)
         _narrow(rng, data)
         # Every other study has an owner's money, and pieces. It is drawn apart, so that the rest stays the same.
         if seed % 2 == 0:
@@ -43,6 +47,7 @@ class Generated:
     def _names(self, count):
         kinds = [LINEAR] * 5 + [RATIOS, RATES, ADDED] + [WORST] * 3 * ("scenarios" in self.data)
         kinds += ([OWNERS] * 5 + [PIECES] * 3) * ("grants" in self.data)
+        kinds += [PHYSICAL] * 5 * ("airing" in self.data["buildings"][0])
         names = {}
         while len(names) < count:
             names[self.rng.choice(self.rng.choice(kinds))] = None
@@ -134,6 +139,52 @@ def _buildings(rng, seed):
             "mild": {"weather": warmer, "economics": {"discount_rate": 0.06}},
         }
     return data
+
+
+def _add_physics(rng, data):
+    """The soil, vents, blinds, sealing, batteries, and heat pumps with a supply temperature and a capacity."""
+    for option in data["options"]:
+        if option["type"] == "ventilation":
+            option["bypass"] = rng.random() < 0.7
+        if option["type"] == "window" and rng.random() < 0.4:
+            option |= {"blinds": rng.uniform(0, 0.5), "blinds_above": rng.choice([0, 150, 400])}
+        if option["type"] == "heating":
+            _make_a_pump(rng, option)
+    new = {"lifetime": 20, "embodied_ghg": 20}
+    data["options"] += [
+        new | {"id": "blinds", "type": "window", "blinds": 0.2, "keeps_part": True, "cost": 600},
+        new | {"id": "underlay", "type": "floor", "thickness": 0.12, "conductivity": 0.037, "cost": 250},
+        new | {"id": "sealing", "type": "airtightness", "n50": rng.uniform(0.3, 1), "cost": 6e4},
+        *(new | {"id": f"cells-{n}", "type": "battery", "capacity": n, "power": 12, "cost": 900 * n} for n in (15, 90)),
+    ]
+    for house in data["buildings"]:
+        house |= {"airing": rng.choice([0, 0.5, 3]), "radiators": {"supply": rng.choice([45, 60, 80]), "outdoor": -14}}
+        floor = {"area": house["floor_area"] / 3, "u": 1.2, "ground": rng.choice(["slab", "cellar"]), "perimeter": 150}
+        more = [
+            {"id": "floor", "type": "floor"} | floor,
+            {"id": "buried", "type": "wall", "area": 200, "u": 2, "ground": True, "depth": 1.8},
+            {"id": "leaks", "type": "airtightness"},
+            {"id": "store", "type": "battery"},
+        ]
+        house["spaces"] += [space for space in more if rng.random() < 0.5]
+        if rng.random() < 0.5:
+            solar = next(space for space in house["spaces"] if space["type"] == "pv")
+            solar |= {"efficiency": 0.12, "performance_ratio": 0.8}
+    spaces = [space for member in (*data["buildings"], *data.get("plants", ())) for space in member["spaces"]]
+    for space in (space for space in spaces if space["type"] == "heating" and rng.random() < 0.25):
+        _make_a_pump(rng, space)
+
+
+def _make_a_pump(rng, system):
+    system |= {"carrier": "electricity", "cost_per_kw": rng.choice([0, 6000])}
+    if rng.random() < 0.75:
+        system.pop("cop", None)
+        del system["efficiency"]
+        system |= {"carnot_share": rng.uniform(0.35, 0.55), "source": rng.choice(["air", "ground"])}
+    if size := rng.choice([{}, {"capacity": rng.uniform(10, 90)}, {"capacity_share": rng.uniform(0.3, 0.9)}]):
+        system |= size | {"backup": {"carrier": rng.choice(["district", "electricity"]), "efficiency": 0.95}}
+    if rng.random() < 0.3:
+        system["sized_for_hot_water"] = rng.random() < 0.5
 
 
 def _add_money(rng, data, folder):

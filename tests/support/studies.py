@@ -140,6 +140,41 @@ def with_systems(seed=0):
     return data
 
 
+def with_physics(data):
+    """Adds the soil, vents, blinds, sealing, heat pumps of every kind and a battery. Every option fits every space."""
+    rod, district = {"carrier": "electricity", "efficiency": 1}, {"carrier": "district", "efficiency": 0.9}
+    pump = {"type": "heating", "carrier": "electricity", "cost": 3e5, "cost_per_kw": 7000, "lifetime": 18}
+    new = {"lifetime": 20, "cost": 900}
+    data["options"] = [each for each in data["options"] if each["type"] != "heating"] + [
+        pump | {"id": "heating-air", "carnot_share": 0.42, "source": "air", "capacity_share": 0.45, "backup": district},
+        pump | {"id": "heating-ground", "carnot_share": 0.5, "source": "ground", "sized_for_hot_water": True},
+        pump | {"id": "heating-small", "cop": [[-10, 2], [10, 4]], "capacity": 25, "backup": rod},
+        new | {"id": "blinds", "type": "window", "blinds": 0.2, "blinds_above": 200, "keeps_part": True},
+        new | {"id": "underlay", "type": "floor", "thickness": 0.15, "conductivity": 0.037, "delta_u": 0.02},
+        new | {"id": "sealing", "type": "airtightness", "n50": 0.6, "cost": 80_000},
+        new | {"id": "cells", "type": "battery", "capacity": 30, "power": 8, "round_trip": 0.85, "cost": 90_000},
+        new | {"id": "panels", "type": "pv", "efficiency": 0.2, "performance_ratio": 0.8},
+    ]
+    for option in (each for each in data["options"] if each["type"] == "ventilation"):
+        option["bypass"] = True
+    for number, house in enumerate(data["buildings"]):
+        house |= {"airing": 0.8, "hot_water": 25, "household_electricity": 18}
+        house["radiators"] = {"supply": 70 - 15 * number, "outdoor": -14}
+        house["spaces"] = [{key: each for key, each in space.items() if key != "allow"} for space in house["spaces"]]
+        house["spaces"][2] |= {"blinds": 0.5}
+        house["spaces"] += [
+            {"id": "slab", "type": "floor", "area": 300, "u": 1.1, "ground": "slab", "perimeter": 60, "depth": 2},
+            {"id": "cellar", "type": "floor", "area": 400, "u": 0.9, "ground": "cellar", "perimeter": 90},
+            {"id": "buried", "type": "wall", "area": 120, "u": 1.8, "ground": True, "depth": 2},
+            {"id": "leaks", "type": "airtightness", "n50": 3},
+            {"id": "store", "type": "battery"},
+            {"id": "shed", "type": "pv", "area": 300, "azimuth": 200, "tilt": 20},
+        ]
+    for carrier in data["carriers"].values():
+        carrier |= {"power_fee": 600, "fixed_fee": 5000}
+    return data
+
+
 def with_money(data, seed=0):
     """Adds every key of an owner's money."""
     rng = random.Random(seed)

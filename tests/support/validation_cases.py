@@ -1,4 +1,4 @@
-"""The buildings of ASHRAE 140 and TABULA, as studies."""
+"""The buildings of ASHRAE 140, TABULA and the EnergyPlus reference as studies, and certified heat pumps."""
 
 import contextlib
 import csv
@@ -8,11 +8,20 @@ import numpy as np
 
 import retrofront
 from retrofront.files.weather.files import read_weather
+from retrofront_plugins.systems.kernel import input_per_heat
 from support import studies
 from support.shared import shared, shared_json
 
 ASHRAE_CASES = ("600", "640", "900", "940")
 SIDES = {"North": 0, "East": 90, "South": 180, "West": 270}
+# The source, its °C and the supply's °C.
+KEYMARK = [("air", 7, 35), ("air", 2, 35), ("air", -7, 35), ("air", 7, 55), ("air", 2, 45), ("air", 12, 30)]
+KEYMARK += [("ground", 0, 30), ("ground", 0, 35), ("ground", 0, 45), ("ground", 0, 55)]
+COLD_AND_HOT = ("air", -7, 52)
+CARNOT_SHARES = {"air": 0.45, "ground": 0.5}
+# hplib 1.9 (Tjaden, Hoops and Rösken; MIT licence), its generic regulated heat pumps, fitted to Heat Pump Keymark data:
+# the COP is a constant, plus so much per °C of the source and of the supply.
+HPLIB = {"air": (7.0454, 0.15405, -0.087567), "ground": (8.1224, 0.098565, -0.098565)}
 
 
 def simulate(folder, weather, building, warmer=0.0):
@@ -117,3 +126,42 @@ def tabula(folder, row, warmer=0.0, roof_glass=True):
         "spaces": spaces,
     }
     return simulate(folder, "gothenburg.epw", building, warmer)["space_heating"] / area
+
+
+def energyplus(folder):
+    """Each case of the reference, with our values under "ours"."""
+    given = shared_json("reference/energyplus.json")
+    loaded = {
+        name: studies.load(folder, data | {"weather": str(shared(f"weather/{data['weather']}"))})
+        for name, data in given["studies"].items()
+    }
+    return {
+        case["id"]: case | {"ours": retrofront.evaluate(loaded[case["study"]], {"lamella": case["plan"]})}
+        for case in given["cases"]
+    }
+
+
+def saving(cases, case, model):
+    return cases[case["baseline"]][model]["space_heating"] - case[model]["space_heating"]
+
+
+def energyplus_misses(cases, case):
+    """Those of heat, saving and overheating that are not near the results with fixed films."""
+    ours, theirs = case["ours"], case["energyplus_fixed_films"]
+    today = cases[case["baseline"]]["energyplus_fixed_films"]["space_heating"]
+    saved = saving(cases, case, "energyplus_fixed_films")
+    off_and_allowed = {
+        "heat": (ours["space_heating"] - theirs["space_heating"], 0.07 * today),
+        "saving": (saving(cases, case, "ours") - saved, max(0.15 * saved, 0.02 * today)),
+        "overheating": (ours["overheating"] - theirs["overheating"], max(theirs["overheating"] / 2, 500)),
+    }
+    return [name for name, (off, allowed) in off_and_allowed.items() if abs(off) > allowed]
+
+
+def cop(point):
+    source, cold, hot = point
+    return float(1 / input_per_heat(hot, cold, CARNOT_SHARES[source]))
+
+
+def hplib_cop(point):
+    return float(np.dot(HPLIB[point[0]], (1, *point[1:])))

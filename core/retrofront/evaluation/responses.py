@@ -8,10 +8,10 @@ from attrs import frozen
 
 from retrofront.arrays import Floats, Ints, distinct_rows
 from retrofront.errors import DataError, mistake
+from retrofront.evaluation.hourly import Caller
 from retrofront.evaluation.sums import Additive, Term
-from retrofront.plugins.calling import blame
 from retrofront.plugins.records import Building
-from retrofront.plugins.simulations import Simulation, Simulator, pattern_of
+from retrofront.plugins.simulations import Simulation, pattern_of
 from retrofront.study.model import Study
 
 
@@ -27,10 +27,13 @@ class Feed:
     weights: slice
     totals: slice
 
-    def value(self, totals: Floats) -> Floats:
-        """As [plan, 1]."""
-        own = totals[:, self.totals]
-        return (own > 0).astype(float) if self.responder is None else self.responder(own, [self.name])
+    def added(self, totals: Floats) -> Floats:
+        """As [plan, input]. It is worked out only for the plans in which it has a weight."""
+        added = totals[:, self.weights].copy()
+        if len(fed := np.flatnonzero(added.any(axis=1))):
+            own = totals[fed, self.totals]
+            added[fed] *= own > 0 if self.responder is None else self.responder(own, [self.name])
+        return added
 
 
 @frozen(eq=False, slots=False)
@@ -48,17 +51,24 @@ class Responder:
     feeds: tuple[Feed, ...] = ()
 
     @property
+    def behind(self) -> tuple[Simulation, ...]:
+        """The simulation, and those whose hourly series it reads."""
+        return self.study.registry.series.behind(self.simulation)
+
+    @property
     def unsmooth(self) -> frozenset[str]:
         """The simulations behind its responses that cannot be taken as smooth. A switch is a step in any."""
-        smooth = self.simulation.smooth and all(feed.responder for feed in self.feeds)
-        upstream = (feed.responder.unsmooth for feed in self.feeds if feed.responder)
-        return frozenset([] if smooth else [self.simulation.name]).union(*upstream)
+        names = {each.name for each in self.behind if not each.smooth}
+        for feed in self.feeds:
+            names |= feed.responder.unsmooth if feed.responder else {self.simulation.name}
+        return frozenset(names)
 
     @property
     def kinds(self) -> list[str]:
         """For each total, the name or pattern among the simulations' inputs that it comes under."""
         names = (name.split("/", 1)[1] if self.building.serves else name for name in self.inputs)
-        kinds = [pattern_of(name, self.simulation.inputs) or name for name in names]
+        patterns = tuple(pattern for each in self.behind for pattern in each.inputs)
+        kinds = [pattern_of(name, patterns) or name for name in names]
         for feed in self.feeds:
             kinds += [feed.name] * len(self.inputs) + (feed.responder.kinds if feed.responder else [feed.name])
         return kinds
@@ -66,22 +76,10 @@ class Responder:
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
         """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""
         first, inverse = distinct_rows(totals)
-        totals = totals[first]
-        inputs = totals[:, : len(self.inputs)]
-        for feed in self.feeds:
-            inputs = inputs + totals[:, feed.weights] * feed.value(totals)
-        columns = dict(zip(self.inputs, np.ascontiguousarray(inputs.T), strict=True))
         try:
-            with blame(self.study.registry.owner(self.simulation), f"the simulation '{self.simulation.name}'"):
-                answers = self._simulator(columns, wanted)
-                responses = np.column_stack([np.broadcast_to(answers[name], len(first)) for name in wanted])
-                if not np.isfinite(responses).all():
-                    raise ValueError(f"a value of {', '.join(wanted)} is NaN or infinite. Return finite numbers")
-                if self.simulation.for_plants and responses.min(initial=0) < -1e-9 * (1 + responses.max(initial=0)):
-                    raise ValueError(f"a plant's {', '.join(wanted)} is negative, and the bounds need it not to be")
+            return self._caller.responses(self._inputs(totals[first]), len(first), wanted)[inverse]
         except DataError as error:
             raise mistake(self.study.path, f"buildings[{self.building.id}]", str(error)) from error
-        return responses.astype(float)[inverse]
 
     def respond(self, plans: Ints, needed: Mapping[Term, Ints]) -> dict[Term, Floats]:
         """Each term for all plans: simulated for those whose numbers `needed` gives, and 0 for the others."""
@@ -103,7 +101,15 @@ class Responder:
                         values[term][needed[term]] = own
         return values
 
+    def _inputs(self, totals: Floats) -> dict[str, Floats]:
+        """From [plan, total] to an array for each input, with what the feeds add."""
+        inputs = sum((feed.added(totals) for feed in self.feeds), totals[:, : len(self.inputs)])
+        return dict(zip(self.inputs, np.ascontiguousarray(inputs.T), strict=True))
+
+    def _baseline(self) -> dict[str, Floats]:
+        today = self.totals[0]
+        return self._inputs(sum((table[:1] for table in today.tables.values()), today.constant[None]))
+
     @functools.cached_property
-    def _simulator(self) -> Simulator:
-        served = [each for each in self.study.buildings if each.id in self.building.serves]
-        return self.simulation.prepare(self.building, *served)
+    def _caller(self) -> Caller:
+        return Caller(self.study, self.building, self.simulation, self._baseline)

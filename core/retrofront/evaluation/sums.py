@@ -23,8 +23,11 @@ class Additive:
         return cls(np.zeros(width))
 
     def add(self, space: int, table: Floats) -> None:
-        if table.any():
-            self.tables[space] = self.tables[space] + table if space in self.tables else table
+        total = self.tables[space] + table if space in self.tables else table
+        if total.any():
+            self.tables[space] = total
+        else:
+            self.tables.pop(space, None)
 
     def __add__(self, other: Additive) -> Additive:
         total = Additive(self.constant + other.constant, dict(self.tables))

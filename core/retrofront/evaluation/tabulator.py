@@ -16,7 +16,9 @@ from retrofront.expressions.algebra import Among, Atom, Linear
 from retrofront.expressions.inventory import Amounts, Factor, Inventory
 from retrofront.expressions.timeline import Timeline, new_part, old_part
 from retrofront.plugins.records import Building, Option, Space
-from retrofront.plugins.simulations import Simulation
+from retrofront.plugins.simulations import Simulation, pattern_of
+
+_SAME_PERIOD = -1
 
 
 class Tabulator:
@@ -127,15 +129,18 @@ class Tabulator:
         by_period = [self._standing(scenario, inputs, period, simulation) for period in range(self.timeline.periods)]
         blocks = [[sums.plain] for sums in by_period]
         feeds, start = [], len(inputs)
-        for first in dict.fromkeys(term._replace(period=0) for sums in by_period for term in sums.weights):
+        for origin in dict.fromkeys(_origin(term, at) for at, sums in enumerate(by_period) for term in sums.weights):
+            width = len(self.totals(origin._replace(period=0)).constant)
             for period, sums in enumerate(by_period):
-                term = first._replace(period=period)
-                blocks[period] += [sums.weight(term), self.totals(term)]
+                term = origin._replace(period=period) if origin.period == _SAME_PERIOD else origin
+                if origin.period < period:
+                    blocks[period] += [sums.weight(term), self.totals(term)]
+                else:  # it lies ahead
+                    blocks[period].append(Additive.zero(len(inputs) + width))
             middle = start + len(inputs)
-            stop = middle + len(self.totals(first).constant)
-            upstream = None if first.switch else self.responder(first)
-            feeds.append(Feed(first.name, upstream, slice(start, middle), slice(middle, stop)))
-            start = stop
+            upstream = None if origin.switch else self.responder(origin)
+            feeds.append(Feed(origin.name, upstream, slice(start, middle), slice(middle, middle + width)))
+            start = middle + width
         study = self._inventory.in_scenario(scenario).study
         names = tuple(f"{source.id}/{name}" if member.serves else name for source, name in inputs)
         totals = tuple(map(side_by_side, blocks))
@@ -147,8 +152,9 @@ class Tabulator:
             self._own_amounts(scenario, member),
             *(self._amounts_of(scenario, s) for s in self.spaces_of[member.id]),
         ]
-        quantities = {name for amounts in given for name in amounts if simulation.takes(name)}
-        named = (name for name in simulation.inputs if not name.endswith("*"))
+        patterns = tuple(name for each in self.study.registry.series.behind(simulation) for name in each.inputs)
+        quantities = {name for name in set().union(*given) if pattern_of(name, patterns)}
+        named = (name for name in patterns if not name.endswith("*"))
         return sorted(quantities.union(n for n in named if self._simulation(member, n) not in (None, simulation)))
 
     def _standing(
@@ -205,7 +211,7 @@ class Tabulator:
             into.plain.add(space, (new + old) @ by_slot)
             return
         for period in range(self.timeline.periods):
-            sized = self._sized_in(space, period)
+            sized = self._sized_in(space, period, factor.when_bought)
             table = (new * sized + old * sized[0]) @ by_slot
             target = self._target(into, member, total, factor, period)
             if (table == table[0]).all():
@@ -225,19 +231,20 @@ class Tabulator:
         if factor is None:
             return sums.plain
         if not factor.switch and self._simulation(member, factor.name) is None:
-            if member.serves:  # a plant need not add anything to its buildings' responses
+            # A plant need not add anything to its buildings' responses, and it may have some that they lack.
+            if member.serves or (member.plant and self._simulation(member.plant, factor.name)):
                 return Additive.zero(sums.width)
             raise PluginError(f"'{total.name}' is given per unit of '{factor.name}', which no simulation gives.")
         scenario = self._simulated_in(total.scenario, member, factor)
         return sums.weight(Term(member.id, factor.name, period, factor.switch, scenario))
 
-    def _sized_in(self, space: int, period: int) -> Floats:
+    def _sized_in(self, space: int, period: int, when_bought: bool) -> Floats:
         """As [choice, slot]: 1 where a response of `period` is used. A purchase is sized when first made."""
         decision, timeline = self.decisions[space], self.timeline
         installed = [0] + [timeline.period_after(year) for year in decision.work_years] * len(decision.options)
         mask = np.zeros((decision.size, timeline.slots))
-        mask[:, period] = 1
-        mask[np.array(installed) == period, timeline.periods :] = 1
+        mask[:, period] = not when_bought
+        mask[np.array(installed) == period, 0 if when_bought else timeline.periods :] = 1
         return mask
 
     def _timing(self, index: int) -> tuple[Floats, Floats]:
@@ -276,6 +283,13 @@ class Tabulator:
         involved = (member.id, *member.serves, *([member.plant.id] if member.plant else ()))
         same_weather = all(other.member(name).weather is self.study.member(name).weather for name in involved)
         simulation = None if factor.switch else self._simulation(member, factor.name)
-        if simulation is None or not registry.is_built_in(simulation) or not same_weather:
+        behind = registry.series.behind(simulation) if simulation else ()
+        if not behind or not all(map(registry.is_built_in, behind)) or not same_weather:
             return scenario
-        return scenario if simulation.reads_carriers and other.carriers != self.study.carriers else ""
+        reads_carriers = any(each.reads_carriers for each in behind)
+        return scenario if reads_carriers and other.carriers != self.study.carriers else ""
+
+
+def _origin(term: Term, period: int) -> Term:
+    """What feeds a simulation in `period`: a term of the same period, whichever that is, or of one earlier period."""
+    return term._replace(period=_SAME_PERIOD) if term.period == period else term

@@ -23,6 +23,7 @@ class Factor(NamedTuple):
 
     name: str
     switch: bool = False
+    when_bought: bool = False
 
 
 # By quantity, then by factor (None for a plain amount): the amount of each part.
@@ -169,7 +170,7 @@ def _enter(amounts: Amounts, quantities: Any, entry: int, count: int) -> None:
 
 def _factor_and_amount(piece: Any) -> tuple[Factor | None, float]:
     if isinstance(piece, PerUnit):
-        return Factor(piece.response), piece.amount
+        return Factor(piece.response, when_bought=piece.when_bought), piece.amount
     if isinstance(piece, IfAny):
         return Factor(piece.quantity, switch=True), piece.amount
     if isinstance(piece, Real):

@@ -83,7 +83,9 @@ class Linearisation:
         tolerance, most = self._settings["tolerance"], self._settings["max_planes"]
         (inputs, values), least_scale = sampler.simulate(sampler.draw()), sampler.least_scale
         if self._settings["method"] == "thesis":
-            names, first = sampler.responder.inputs, sampler.responder.simulation.inputs[0]
+            # The first input of the model that drives the others, such as the opaque heat loss.
+            names = sampler.responder.inputs
+            first = next((each.inputs[0] for each in reversed(sampler.responder.behind) if each.inputs), "")
             along = names.index(first) if first in names else 0
             pieces = fit_on_intervals(inputs[:, : sampler.width], values, along, self._settings["pieces"])
             return sampler.fit(pieces, relative_errors(pieces, *sampler.test_set(pieces), least_scale))
@@ -156,7 +158,8 @@ class _Sampler:
         fed = (f"fed:{number}" for number in range(self.width - len(self.responder.inputs)))
         names = (*self.responder.inputs, *fed, *(f"changed:{decisions[space].space.id}" for space in self._flagged))
         totals = tuple(each.mixed(np.eye(len(names), width)) for each in self._totals)
-        worst, mean, priced = float(errors.max()), float(errors.mean()), self.responder.simulation.reads_carriers
+        worst, mean = float(errors.max()), float(errors.mean())
+        priced = any(each.reads_carriers for each in self.responder.behind)
         return Fit(planes, names[:width], totals, self.least_scale, worst, mean, len(errors), priced)
 
     def draw(self) -> Ints:

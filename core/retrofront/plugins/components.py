@@ -13,10 +13,12 @@ class PerUnit:
     """An amount for each unit of a simulated response, such as fuel per kWh of heat.
 
     In a shared plant, it counts for the response of every building served, and for the plant's own.
+    `when_bought` takes the response as it was after the part's first purchase, whatever later stages make of it.
     """
 
     response: str
     amount: float
+    when_bought: bool = field(default=False, kw_only=True)
 
 
 @frozen
@@ -37,7 +39,7 @@ class ComponentType:
 
     `quantities` turns a part into named amounts, which a plan sums. `check` may raise DataError for a space
     or option whose keys do not go together. A building has at most one space of a `single` type, and
-    only a `shared` type may stand in a plant.
+    only a `shared` type may stand in a plant. One that `gives_way` is dropped if another plugin has its name.
     """
 
     name: str
@@ -48,3 +50,4 @@ class ComponentType:
     single: bool = field(default=False, kw_only=True)
     shared: bool = field(default=False, kw_only=True)
     meaning: str = field(default="", kw_only=True)
+    gives_way: bool = field(default=False, kw_only=True)

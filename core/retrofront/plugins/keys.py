@@ -34,7 +34,7 @@ class Key:
     "limits" are written as the study's own, and `plan.meets` makes a condition of them.
     An absent key has its `default`. A key may stand `instead_of` some others together: where a scenario or a
     building overrides values with the one or the others, what it inherited of the opposite kind is dropped.
-    A key that `gives_way` is dropped if another plugin has one of its name.
+    A key that `gives_way` is dropped if another plugin has one of its name. `record.read(key)` allows for that.
     """
 
     name: str

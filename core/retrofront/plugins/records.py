@@ -8,6 +8,7 @@ from typing import Any
 from attrs import field, frozen
 
 from retrofront.files.weather.year import Weather
+from retrofront.plugins.keys import Key
 
 KEEP = "keep"
 
@@ -16,6 +17,7 @@ KEEP = "keep"
 class Record:
     id: str
     values: Mapping[str, Any] = field(repr=False)
+    _stated: Mapping[str, Key] = field(factory=dict, repr=False, kw_only=True, alias="stated")
 
     def __getitem__(self, key: str) -> Any:
         return self.values[key]
@@ -23,6 +25,14 @@ class Record:
     def get(self, key: str, default: Any = None) -> Any:
         value = self.values.get(key)
         return default if value is None else value
+
+    def states(self, key: Key) -> bool:
+        """Whether the study gives this very key: not its default, and not another plugin's key of its name."""
+        return self._stated.get(key.name) == key
+
+    def read(self, key: Key) -> Any:
+        """The value of a key that `gives_way`. It has its default where another plugin has taken the name."""
+        return self.values[key.name] if self.states(key) else key.default
 
 
 @frozen(eq=False)
@@ -42,13 +52,17 @@ class Space(Record):
 
 @frozen(eq=False)
 class Building(Record):
-    """A building, or a shared plant, which `serves` the buildings of those ids. `carriers` are the study's."""
+    """A building, or a shared plant, which `serves` the buildings of those ids. `carriers` are the study's.
+
+    A plant's `served_area` is the m² of floor in those buildings.
+    """
 
     spaces: tuple[Space, ...] = field(repr=False)
     weather: Weather = field(repr=False)
     plant: Building | None = field(default=None, repr=False)
     serves: tuple[str, ...] = ()
     carriers: Mapping[str, Mapping[str, Any]] = field(factory=dict, repr=False, kw_only=True)
+    served_area: float = field(default=0.0, repr=False, kw_only=True)
 
 
 @frozen(eq=False)

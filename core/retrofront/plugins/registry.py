@@ -21,6 +21,7 @@ from retrofront.plugins.components import ComponentType
 from retrofront.plugins.hookspecs import PROJECT
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Objective
+from retrofront.plugins.series import Series
 from retrofront.plugins.simulations import Simulation
 from retrofront.plugins.solvers import Solver
 
@@ -50,7 +51,9 @@ class Registry:
             self._load_file(file)
         self.objectives: dict[str, Objective] = self._collect("retrofront_objectives", Objective)
         self.types: dict[str, ComponentType] = self._collect("retrofront_component_types", ComponentType)
-        self.simulations: dict[str, Simulation] = self._collect("retrofront_simulations", Simulation)
+        simulations = self.hooks.gather("retrofront_simulations", Simulation)
+        self.simulations: dict[str, Simulation] = self._standing(simulations, Simulation)
+        self.series = Series([each for _, each in simulations], self.simulations, self.owner)
         self.solvers: dict[str, Solver] = self._collect("retrofront_solvers", Solver)
         self.commands: dict[str, Command] = self._collect("retrofront_commands", Command)
         self._check_responses()
@@ -118,8 +121,12 @@ class Registry:
         self.versions[file.path] = f"file {digest}"
 
     def _collect(self, hook: str, kind: type) -> dict[str, Any]:
+        return self._standing(self.hooks.gather(hook, kind), kind)
+
+    def _standing(self, offered: list[tuple[str, Any]], kind: type) -> dict[str, Any]:
+        """By name: what neither gives way nor is replaced."""
         found: dict[str, Any] = {}
-        for plugin, item in sorted(self.hooks.gather(hook, kind), key=lambda x: getattr(x[1], "replaces", False)):
+        for plugin, item in sorted(offered, key=lambda x: getattr(x[1], "replaces", False)):
             if item.name in found and getattr(item, "gives_way", False):
                 continue
             takes_over = getattr(item, "replaces", False) or getattr(found.get(item.name), "gives_way", False)

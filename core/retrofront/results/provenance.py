@@ -73,7 +73,9 @@ def describe_study(study: Study) -> dict[str, Any]:
 
 def _amount(value: Any, unit: str) -> str:
     if isinstance(value, Mapping):
-        return f"({', '.join(name for name, each in value.items() if each is not None)})"
+        given = {name: each for name, each in value.items() if each is not None}
+        entries = (name if isinstance(each, tuple) else f"{name} {_amount(each, '')}" for name, each in given.items())
+        return f"({', '.join(entries)})"
     if isinstance(value, tuple):
         return f"[{', '.join(_amount(each, '') for each in value[:12])}{', …' * (len(value) > 12)}] {unit}".strip()
     if isinstance(value, float):

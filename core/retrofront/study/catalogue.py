@@ -1,6 +1,6 @@
 """Reads options and spaces, whose keys depend on their component type."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from retrofront.errors import DataError, suggestion
@@ -25,11 +25,17 @@ def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) ->
 
 
 def option_keys(registry: Registry, kind: str) -> list[Key]:
-    return [*keys.OPTION, *registry.keys["option"].values(), *registry.types[kind].option_keys]
+    return [*keys.OPTION, *registry.keys["option"].values(), *_standing(registry, registry.types[kind].option_keys)]
 
 
 def space_keys(registry: Registry, kind: str) -> list[Key]:
-    return [*keys.SPACE, *registry.keys["space"].values(), *registry.types[kind].space_keys]
+    return [*keys.SPACE, *registry.keys["space"].values(), *_standing(registry, registry.types[kind].space_keys)]
+
+
+def _standing(registry: Registry, own: Iterable[Key]) -> Iterator[Key]:
+    """A type's keys, without those that give way to a key of every option or space."""
+    common = registry.keys["option"].keys() | registry.keys["space"].keys()
+    return (key for key in own if not (key.gives_way and key.name in common))
 
 
 def check_record(fields: Fields, registry: Registry, record: Option | Space, where: Where) -> None:
@@ -67,7 +73,7 @@ class Catalogue:
             check_id(fields, values["id"], taken, here)
             if named(values["id"] or "", [KEEP]):
                 fields.fail(here.at("id"), f"'{KEEP}' means no change, so no option can be called that.")
-            option = Option(values["id"] or "", values | {"type": kind.name}, kind.name)
+            option = Option(values["id"] or "", values | {"type": kind.name}, kind.name, stated=values.stated)
             if len(fields.mistakes) == before:
                 check_record(fields, registry, option, here)
             self._per_from[option.id] = origin
@@ -92,7 +98,9 @@ class Catalogue:
                 fields.fail(here.at("must_replace"), "is set, but no option is allowed in this space.")
             if kind.single and any(other.type == kind.name for other in spaces):
                 fields.fail(here, f"a building can have only one space of type '{kind.name}'.")
-            spaces.append(Space(values["id"] or "", values | {"type": kind.name}, kind.name, options))
+            spaces.append(
+                Space(values["id"] or "", values | {"type": kind.name}, kind.name, options, stated=values.stated)
+            )
             if len(fields.mistakes) == before:
                 check_record(fields, self._registry, spaces[-1], here)
                 self._check_measures(spaces[-1], origin)

@@ -35,6 +35,7 @@ class Cell(str):
     mark: str
     source: str
     name: str  # such as C4
+    is_remark: bool  # by the title of its column
     unit_given: str | None = None  # in place of the one that is written
 
     @property
@@ -119,9 +120,10 @@ def table_rows(folder: Path, reference: str, section: str) -> TableRows:
     rows, skipped = [], []
     for number, texts in table.rows:
         row = {} if texts[0].startswith("# ") else _cells(table, columns, number, texts)
-        if row and _is_heading_or_total(row, texts, section):
+        entries = {key: cell for key, cell in row.items() if not cell.is_remark}
+        if entries and _is_heading_or_total(entries, texts, section):
             skipped.append(f"{number} ('{next(text for text in texts if text)[:30]}')")
-        elif row:
+        elif entries:
             rows.append((number, row))
     hidden = [str(number) for number, _ in rows if number in table.hidden]
     about = {"headings and totals were skipped": skipped, "hidden rows were read like the others": hidden}
@@ -147,10 +149,10 @@ def _cells(table: Table, columns: list[tuple[str, str]], number: int, texts: lis
         if text and not key and (index or len(texts) > len(columns)):
             cause = "has no header. If commas are both separator and decimal mark, save the table with semicolons."
             raise mistake(table.source, f"cell {column_name(index)}{number}", cause)
-        if text and key and not _REMARKS.fullmatch(key):
+        if text and key:
             row[key] = cell = Cell(text)
             cell.content, cell.header_unit, cell.mark, cell.source = text, unit, table.mark, table.source
-            cell.name = f"{column_name(index)}{number}"
+            cell.name, cell.is_remark = f"{column_name(index)}{number}", bool(_REMARKS.fullmatch(key))
     return row
 
 

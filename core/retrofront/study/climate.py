@@ -58,11 +58,11 @@ class Climates:
             raw, site = _with_typed_site(raw), None
             if isinstance(raw, Mapping) and peek(raw, "file") is not None:
                 before = len(fields.mistakes)
-                site = fields.read(raw, _FILE_KEYS, where)
+                given = fields.read(raw, _FILE_KEYS, where)
                 if len(fields.mistakes) > before:
                     return None
-                raw = site.pop("file")
-                site = {name: value for name, value in site.items() if value is not None}
+                raw = given.pop("file")
+                site = {name: value for name, value in given.items() if value is not None}
             if isinstance(raw, Path | str):
                 path = raw if isinstance(raw, Path) else self._folder / raw.strip().replace("\\", "/")
                 if not path.exists():

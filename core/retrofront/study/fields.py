@@ -6,7 +6,7 @@ import fnmatch
 import functools
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,12 @@ class Where:
 
 class Invalid(Exception):
     """The cause of a mistake in one value."""
+
+
+class Values(dict[str, Any]):
+    """Every key's value or default. `stated` holds the keys that were given, by name."""
+
+    stated: dict[str, Key]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -139,12 +145,12 @@ class Fields:
                 self.table(row, where.item(f"#{number}"))
         return found
 
-    def read(self, raw: Any, keys: Iterable[Key], where: Where, others: Iterable[str] = ()) -> dict[str, Any]:
-        """Every key's value or default. The keys named in `others` are passed on unchecked."""
+    def read(self, raw: Any, keys: Iterable[Key], where: Where, others: Iterable[str] = ()) -> Values:
+        """The keys named in `others` are passed on unchecked."""
         known = {key.name: key for key in keys}
-        values: dict[str, Any] = dict.fromkeys(others) | {name: key.default for name, key in known.items()}
+        values = Values(dict.fromkeys(others) | {name: key.default for name, key in known.items()})
         given = set()
-        for spelt, value in self.table(raw, where).items():
+        for spelt, value in _from_columns(self.table(raw, where), known):
             name = named(spelt, values)
             if name is None and isinstance(value, Cell):
                 self._further_column(spelt, value, values)
@@ -155,6 +161,7 @@ class Fields:
             else:
                 given.add(name)
                 values[name] = self.value(value, known[name], where.at(name)) if name in known else value
+        values.stated = {name: known[name] for name in given if name in known}
         for key in known.values():
             if key.required and key.name not in given:
                 about = ", ".join(piece for piece in (key.meaning, key.unit) if piece)
@@ -229,6 +236,30 @@ class Fields:
                 self.mistakes.extend(error.mistakes)
                 return None
         return tuple(_number(each, key) for each in _list(raw, (8760,)))
+
+
+def _from_columns(row: Mapping[str, Any], known: Mapping[str, Key]) -> Iterator[tuple[str, Any]]:
+    """A row's keys and values. Columns such as `a.b` and `a.c` make the table `a`, and remarks are left out."""
+    tables: dict[str, dict[str, Cell]] = {}
+    for title, value in row.items():
+        if not isinstance(value, Cell) or (title in known and not value.is_remark):
+            yield title, value
+        elif value.is_remark:
+            # A key may have a name that tables also use for remarks. A cell that holds one of its choices is no remark.
+            if (name := named(title, known)) and named(value, known[name].choices):
+                yield title, value
+        elif not named(title, known) and (nested := _nested_key(title, known)):
+            tables.setdefault(nested[0], {})[nested[1]] = value
+        else:
+            yield title, value
+    yield from tables.items()
+
+
+def _nested_key(title: str, known: Mapping[str, Key]) -> tuple[str, str] | None:
+    """The key of the kind "table", and the key in it, that a column's title names."""
+    wanted = canonical(title.replace(".", "_"))
+    pairs = ((key.name, inner.name) for key in known.values() if key.kind == "table" for inner in key.keys)
+    return next((pair for pair in pairs if canonical("_".join(pair)) == wanted), None)
 
 
 def place_of(raw: Any, where: Where) -> Where:

@@ -15,7 +15,7 @@ def content(study: Study) -> list[Any]:
 
     options = {option.id: option.values for m in study.members for space in m.spaces for option in space.options}
     members = [
-        (values(m.values), m.weather.digest, [(s.values, [option.id for option in s.options]) for s in m.spaces])
+        (values(m.values), m.served_area, m.weather.digest, [(s.values, [o.id for o in s.options]) for s in m.spaces])
         for m in study.members
     ]
     return [study.economics, study.carriers, study.stages, study.values, study.settings, options, members]

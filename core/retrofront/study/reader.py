@@ -95,7 +95,7 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
     fields.finish()
     doubts = _doubts(study, scenarios)
     warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
-    return evolve(study, scenarios=scenarios, warnings=warnings)
+    return evolve(study, scenarios=scenarios, warnings=(*warnings, *registry.series.warnings()))
 
 
 def _added_keys(registry: Registry) -> dict[str, Key]:

@@ -64,7 +64,8 @@ class Stock:
         del values["spaces"], values["template"]
         weather = self._weather(values.pop("weather"), where)
         checked = self._catalogue.spaces(spaces, where.at("spaces"))
-        return Building(values["id"] or where.place, values, checked, weather, carriers=self._carriers)
+        name = values["id"] or where.place
+        return Building(name, dict(values), checked, weather, carriers=self._carriers, stated=values.stated)
 
     def _check_size(self, rows: list[Row]) -> None:
         """Templates and shared tables multiply, so a small file can ask for a great many spaces."""
@@ -135,7 +136,16 @@ class Stock:
             if served and not (own or self._top["weather"])
             else self._weather(own, where)
         )
-        plant = Building(values["id"], values, spaces, weather, serves=tuple(served), carriers=self._carriers)
+        plant = Building(
+            values["id"],
+            dict(values),
+            spaces,
+            weather,
+            serves=tuple(served),
+            carriers=self._carriers,
+            served_area=sum(buildings[name].get("floor_area", 0.0) for name in served),
+            stated=values.stated,
+        )
         for building in (buildings[name] for name in served):
             if building.plant is not None:
                 fields.fail(where.at("serves"), f"'{building.id}' is already served by '{building.plant.id}'.")

@@ -64,6 +64,7 @@ def used_carriers(study: Study) -> list[str]:
     used = {each.get("carrier") for each in records} | {
         "electricity" for each in records if any(map(each.get, electric))
     }
+    used |= {each["backup"].get("carrier") for each in records if isinstance(each.get("backup"), Mapping)}
     return [name for name in study.carriers if name in used]
 
 

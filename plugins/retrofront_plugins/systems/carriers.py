@@ -8,6 +8,7 @@
 from collections.abc import Iterator
 
 from retrofront import Amount, Building, IfAny, Key, Part, Quantities, Section, Study, hookimpl
+from retrofront_plugins.systems.pumps import backup_of
 
 ELECTRICITY = "electricity"
 _PRIMARY = ("primary_non_renewable", "primary_renewable")
@@ -57,8 +58,15 @@ def parts_of(building: Building, kind: str) -> list[Part]:
 
 def carriers_of(building: Building, *kinds: str) -> list[str]:
     """Electricity, and every carrier that parts of these types could run on."""
-    named = [part["carrier"] for kind in kinds for part in parts_of(building, kind)]
-    return [name for name in dict.fromkeys([ELECTRICITY, *named]) if name is not None]
+    parts = (part for kind in kinds for part in parts_of(building, kind))
+    return list(dict.fromkeys([ELECTRICITY, *(name for part in parts for name in runs_on(part))]))
+
+
+def runs_on(part: Part) -> list[str]:
+    """Its own carrier, if it has one, and then its backup's."""
+    backup = backup_of(part.option or part.space)
+    names = part["carrier"], backup["carrier"] if backup else None
+    return [name for name in dict.fromkeys(names) if name is not None]
 
 
 @hookimpl

@@ -1,32 +1,44 @@
 """The system that supplies a building's heat and hot water."""
 
 import itertools
-
-import numpy as np
+from collections.abc import Iterator
 
 from retrofront import (
     Amount,
     Building,
     ComponentType,
     DataError,
-    Floats,
     Key,
     Option,
     Part,
     PerUnit,
     Quantities,
+    Section,
     Space,
+    Study,
     hookimpl,
 )
-from retrofront_plugins.systems.carriers import ELECTRICITY, carriers_of, parts_of, purchase
+from retrofront_plugins.systems import pumps
+from retrofront_plugins.systems.balance import PEAK_WITH_WATER
+from retrofront_plugins.systems.battery import has_battery
+from retrofront_plugins.systems.carriers import ELECTRICITY, carriers_of, parts_of, purchase, runs_on
+from retrofront_plugins.systems.plant import LESS, MORE
+from retrofront_plugins.systems.supply import OVERSIZE, flat_water_efficiency, sent_per_arriving
 from retrofront_plugins.systems.tariffs import has_tariff
+from retrofront_plugins.thermal.settings import warmest_setpoint
 
+_LEAST_RISE = 5.0  # K of the radiators' design point above and below the room
 _KEYS = (
     Key("carrier", "", "what it runs on", kind="carrier", required=True),
     Key(
-        "efficiency", "share", "heat per energy bought; above 1 for a heat pump", low=0.1, high=10, instead_of=("cop",)
+        "efficiency",
+        "share",
+        "heat per energy bought; above 1 for a heat pump",
+        low=0.1,
+        high=10,
+        instead_of=("cop", "carnot_share"),
     ),
-    Key("hot_water_efficiency", "share", "`efficiency` by default, or else `cop`", low=0.1, high=10),
+    Key("hot_water_efficiency", "share", "`efficiency` by default, or else the hour's COP", low=0.1, high=10),
     Key(
         "cop",
         "",
@@ -34,9 +46,22 @@ _KEYS = (
         kind="pairs",
         low=0.1,
         high=15,
+        instead_of=("efficiency", "carnot_share"),
     ),
-    Key("cost_per_kw", "money/kW", "of peak heating, added to each purchase", default=0.0, low=0),
+    Key(
+        "cost_per_kw",
+        "money/kW",
+        "of its capacity, or else of the peak load; added to each purchase",
+        default=0.0,
+        low=0,
+    ),
+    *pumps.KEYS,
 )
+
+
+@hookimpl
+def retrofront_keys() -> dict[Section, list[Key]]:
+    return {"building": [pumps.RADIATORS]}
 
 
 @hookimpl
@@ -52,20 +77,47 @@ def retrofront_building_quantities(building: Building) -> Quantities:
     return {**_metered(building, None), **({} if building.plant else {"without_heating": 1.0})}
 
 
-def efficiencies(part: Part, outdoor: Floats) -> tuple[Floats, Floats]:
-    """For heating and for hot water, at each outdoor temperature."""
-    heating = np.interp(outdoor, *np.transpose(sorted(part["cop"] or [(0.0, part["efficiency"])])))
-    flat = _hot_water_efficiency(part)
-    return heating, heating if flat is None else np.full(len(outdoor), flat)
+@hookimpl
+def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
+    for building in (each for each in study.buildings if each.states(pumps.RADIATORS)):
+        design, room = building.read(pumps.RADIATORS), warmest_setpoint(building)
+        if design["supply"] < room + _LEAST_RISE or design["outdoor"] > room - _LEAST_RISE:
+            cause = (
+                f"`supply` must lie {_LEAST_RISE:g} K above the set point of {room:g} °C, and `outdoor` as far below."
+            )
+            yield f"buildings[{building.id}].radiators", cause
 
 
-def _hot_water_efficiency(part: Part) -> float | None:
-    return part.get("hot_water_efficiency", part["efficiency"])  # type: ignore[no-any-return]
+@hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    for option in (option for option in study.options if option.type == "heating"):
+        yield from ((f"options[{option.id}]", cause) for cause in pumps.doubts(option))
+    for member in study.members:
+        for space in (space for space in member.spaces if space.type == "heating"):
+            yield from ((f"{member.id}/{space.id}", cause) for cause in pumps.doubts(space))
+        yield from ((member.id, cause) for cause in _doubts(study, member))
+
+
+def _doubts(study: Study, member: Building) -> Iterator[str]:
+    systems = [part.option or part.space for part in parts_of(member.plant or member, "heating")]
+    if member.serves:
+        if len(study.work_years) > 1 and any(each.states(pumps.CAPACITY_SHARE) for each in systems):
+            yield (
+                "takes `capacity_share` of the peak after each stage, as if later work made the plant smaller. "
+                "Give `capacity` in kW to avoid that."
+            )
+    elif not member.states(pumps.RADIATORS) and any(each.states(pumps.CARNOT_SHARE) for each in systems):
+        supply = pumps.design_point(member)["supply"]
+        yield (
+            f"has no `radiators`, so they are taken to need {supply:g} °C in the coldest hour. Old ones often need "
+            "more. Add their design point, as in radiators = { supply = 70, outdoor = -16 }."
+        )
 
 
 def _check(record: Option | Space) -> None:
-    if record["efficiency"] is None and not record["cop"]:
-        raise DataError("efficiency is missing: give `efficiency`, or `cop` for a heat pump.")
+    if record["efficiency"] is None and not record["cop"] and not record.states(pumps.CARNOT_SHARE):
+        raise DataError("efficiency is missing: give `efficiency`, or `carnot_share` or `cop` for a heat pump.")
+    pumps.check(record)
     outdoor = sorted(degrees for degrees, _ in record["cop"] or ())
     if any(a == b for a, b in itertools.pairwise(outdoor)) or any(abs(degrees) > 60 for degrees in outdoor):
         raise DataError(
@@ -74,42 +126,89 @@ def _check(record: Option | Space) -> None:
 
 
 def _system(part: Part) -> Quantities:
-    building, flat = part.building, _hot_water_efficiency(part)
-    sent = 1 / (1 - building.get("network_loss", 0.0))  # heat that leaves a plant, per heat that arrives
-    heating = (
-        PerUnit(f"heating_input/{part.id}", sent)
-        if part["cop"]
-        else PerUnit("space_heating", sent / part["efficiency"])
-    )
-    water = PerUnit(f"hot_water_input/{part.id}", sent) if flat is None else PerUnit("hot_water", sent / flat)
-    if not building.serves and not building["hot_water"]:
-        water = PerUnit("hot_water", 0)
-    size = PerUnit("plant_load/" if building.serves else "peak_heating", sent * part["cost_per_kw"])
-    carrier = part["carrier"]
-    at_the_plant = {
-        f"peak_bought:{carrier}": PerUnit(f"plant_load/{part.id}", sent),
-        f"premium:{carrier}": PerUnit(
-            f"plant_premium/{part.id}/{carrier}", sent * has_tariff(building.carriers[carrier])
-        ),
-    }
-    return {
-        "final_heating": heating,
-        "final_hot_water": water,
-        "cost": size,
-        "replacement_cost": size,
-        **(at_the_plant if building.serves else _metered(building, part)),
-        **_merged(purchase(part["carrier"], heating, water), _export(building, part)),
-    }
+    building, system = part.building, part.option or part.space
+    rooms, water = _for_rooms(part), _for_water(part)
+    energy = [{"final_heating": rooms, "final_hot_water": water}, purchase(part["carrier"], *rooms, *water)]
+    if backup := pumps.backup_of(system):
+        rooms = _hourly(part, f"backup_heating_input/{part.id}")
+        water = _hourly(part, f"backup_water_input/{part.id}") if _has_hot_water(building) else ()
+        energy += [{"final_heating": rooms, "final_hot_water": water}, {"final_backup": rooms + water}]
+        energy.append(purchase(backup["carrier"], *rooms, *water))
+    metered = [_metered_at_plant(part)] if building.serves else [_metered(building, part), _export(building, part)]
+    return _merged(*energy, _size(part), *metered)
+
+
+def _has_hot_water(member: Building) -> bool:
+    return bool(member.serves or member["hot_water"])
+
+
+def _for_rooms(part: Part) -> tuple[Amount, ...]:
+    """kWh bought. A fixed efficiency needs no hours."""
+    system = part.option or part.space
+    if part["cop"] or system.states(pumps.CARNOT_SHARE) or pumps.is_limited(system):
+        return _hourly(part, f"heating_input/{part.id}")
+    return (PerUnit("space_heating", sent_per_arriving(part.building) / part["efficiency"]),)
+
+
+def _for_water(part: Part) -> tuple[Amount, ...]:
+    """kWh bought."""
+    system, sent = part.option or part.space, sent_per_arriving(part.building)
+    if not _has_hot_water(part.building):
+        return (PerUnit("hot_water", 0),)
+    if pumps.is_limited(system):
+        return _hourly(part, f"capped_water_input/{part.id}")
+    flat = flat_water_efficiency(system)
+    return (PerUnit(f"hot_water_input/{part.id}", sent) if flat is None else PerUnit("hot_water", sent / flat),)
+
+
+def _hourly(part: Part, figure: str) -> tuple[Amount, ...]:
+    """A simulated figure. A plant corrects the sum of its buildings' shares, if that can be off: see `plant.py`."""
+    system, sent = part.option or part.space, sent_per_arriving(part.building)
+    is_limited, is_premium = pumps.is_limited(system), figure.startswith("plant_premium")
+    amounts = [PerUnit(figure, sent)]
+    if part.building.serves and (is_limited or system.states(pumps.CARNOT_SHARE)):
+        amounts.append(PerUnit(MORE + figure, sent))
+        if is_limited or is_premium:  # otherwise a warmer supply can only add to it
+            amounts.append(PerUnit(LESS + figure, -sent))
+    return tuple(amounts)
+
+
+def _size(part: Part) -> Quantities:
+    """The price of the kW, and for a later stage what the system was sized on."""
+    building, system = part.building, part.option or part.space
+    if system.states(pumps.CAPACITY):
+        return dict.fromkeys(("cost", "replacement_cost"), part["cost_per_kw"] * system.read(pumps.CAPACITY))
+    with_water, is_share = pumps.is_sized_for_water(system), system.states(pumps.CAPACITY_SHARE)
+    if building.serves:
+        peak = "plant_load//with_hot_water" if with_water else "plant_load/"
+    else:
+        peak = PEAK_WITH_WATER if with_water and building["hot_water"] else "peak_heating"
+    kw_per_peak = sent_per_arriving(building) * (system.read(pumps.CAPACITY_SHARE) if is_share else 1.0)
+    price = PerUnit(peak, kw_per_peak * part["cost_per_kw"])
+    size: dict[str, Amount | tuple[Amount, ...]] = {"cost": price, "replacement_cost": price}
+    if is_share and part.option and not building.serves:
+        size[OVERSIZE] = PerUnit(peak, 1, when_bought=True), PerUnit(peak, -1)
+    return size
+
+
+def _metered_at_plant(part: Part) -> Quantities:
+    plant, sent = part.building, sent_per_arriving(part.building)
+    metered: dict[str, Amount | tuple[Amount, ...]] = {}
+    for name in runs_on(part):
+        peak = f"plant_load/{part.id}" if name == part["carrier"] else f"plant_load/{part.id}/{name}"
+        less = [PerUnit(LESS + peak, -sent)] if pumps.is_limited(part.option or part.space) else []
+        metered[f"peak_bought:{name}"] = (PerUnit(peak, sent), *less)
+        is_timed = has_tariff(plant.carriers[name])
+        metered[f"premium:{name}"] = _hourly(part, f"plant_premium/{part.id}/{name}") if is_timed else 0.0
+    return metered
 
 
 def _metered(building: Building, system: Part | None) -> Quantities:
     """What depends on the hourly balance. It is the same for all systems that do not draw on the carrier."""
     metered: dict[str, Amount] = {}
     for name in carriers_of(building, "heating", "cooling"):
-        circuit, is_timed = (
-            f"{_user(system, name)}/{name}",
-            name in building.carriers and has_tariff(building.carriers[name]),
-        )
+        circuit = f"{_user(system, name)}/{name}"
+        is_timed = name in building.carriers and has_tariff(building.carriers[name])
         metered[f"peak_bought:{name}"] = PerUnit(f"peak/{circuit}", 1)
         metered[f"premium:{name}"] = PerUnit(f"premium/{circuit}", float(is_timed))  # named even so, for the scenarios
     return metered if system else {**metered, **_export(building, None)}
@@ -119,12 +218,15 @@ def _export(building: Building, system: Part | None) -> Quantities:
     """The panels take their whole yield off the bill, and this puts back what the building cannot use."""
     if not any(space.type == "pv" for space in building.spaces):
         return {}
-    surplus = PerUnit(f"surplus/{_user(system, ELECTRICITY)}/{ELECTRICITY}", 1)
-    return {"exported": surplus, f"bought:{ELECTRICITY}": surplus}
+    circuit = f"{_user(system, ELECTRICITY)}/{ELECTRICITY}"
+    unused = {"exported": PerUnit(f"surplus/{circuit}", 1)}
+    if has_battery(building):
+        unused["battery:loss"] = PerUnit(f"battery_loss/{circuit}", 1)
+    return {**unused, f"bought:{ELECTRICITY}": tuple(unused.values())}
 
 
 def _user(system: Part | None, carrier: str) -> str:
-    return system.id if system is not None and system["carrier"] == carrier else ""
+    return system.id if system is not None and carrier in runs_on(system) else ""
 
 
 def _merged(*sets: Quantities) -> Quantities:

@@ -1,24 +1,31 @@
-"""The peak of a shared plant.
+"""A shared plant, whose figures are not the sums of its buildings'.
 
-The buildings' peaks do not coincide, so the plant's is not their sum. It is split in two. Each building answers for
-its load in one cold hour of the plant's weather, and the plant for what its true peak exceeds their sum by. The
-total is exact, and nearly all of it belongs to single buildings, which lets a portfolio be solved one at a time.
+Their peaks do not coincide, the network needs the warmest supply of them all, and they share the capacity. So each
+figure is split in two. Each building answers for its *share*: what it would take if it had its part of the plant to
+itself, and of a peak, its load in one cold hour of the plant's weather. The plant answers for what the true figure
+lies above their sum, "plant_more/FIGURE", or below it, "plant_less/FIGURE". The total is exact, and nearly all of it
+belongs to single buildings, which lets a portfolio be solved one at a time.
 
-"plant_load/SYSTEM" is kW of heat for the rooms if SYSTEM is empty, and otherwise the kW that the system buys.
+The peaks, in kW, are named as below. For them the plant's "more" has the figure's own name.
+- "plant_load/": heat for the rooms, and "plant_load//with_hot_water";
+- "plant_load/SYSTEM": what the system buys of its own carrier, and "plant_load/SYSTEM/CARRIER" of its backup's.
 """
 
-from collections.abc import Iterator, Sequence
+import functools
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from retrofront import Building, Floats, Key, Section, Simulation, Simulator, hookimpl
-from retrofront_plugins.systems.balance import input_per_heat
-from retrofront_plugins.systems.water import hot_water
-from retrofront_plugins.thermal.settings import HOURS
-from retrofront_plugins.thermal.zone import INPUTS, Totals, Zone
+from retrofront import Building, Floats, Hourly, Key, Section, Simulation, hookimpl
+from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, in_blocks, plan_count
+from retrofront_plugins.systems import supply
+from retrofront_plugins.systems.supply import ENERGIES, Demand, System, demand_today, demands, water_profile
+from retrofront_plugins.systems.tariffs import premiums
+from retrofront_plugins.thermal.series import ROOM_POWER
 
-_INPUTS, _OUTPUTS = (*INPUTS, "water_cut"), ("plant_load/*",)
-_PLANS_AT_ONCE = 256
+MORE, LESS = "plant_more/", "plant_less/"
+_PLANS_AT_ONCE = 8 * LANES
+_ROUNDING = 1e-12
 
 
 @hookimpl
@@ -30,9 +37,13 @@ def retrofront_keys() -> dict[Section, list[Key]]:
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
+    driven = functools.partial(Simulation, inputs=supply.INPUTS, smooth=True, hourly_inputs=(ROOM_POWER,))
+    of_plant = functools.partial(driven, prepare=_remainders, for_plants=True)
+    energies = [f"{side}{kind}/*" for side in (MORE, LESS) for kind in ENERGIES]
     return [
-        Simulation("plant share", _INPUTS, _OUTPUTS, _share, smooth=True),
-        Simulation("plant", _INPUTS, _OUTPUTS, _excess, for_plants=True, smooth=True),
+        driven("plant share", outputs=("plant_load/*",), prepare=_shares),
+        of_plant("plant", outputs=("plant_load/*", f"{LESS}plant_load/*", *energies)),
+        of_plant("tariff of a plant", outputs=[f"{side}plant_premium/*" for side in (MORE, LESS)], reads_carriers=True),
     ]
 
 
@@ -43,40 +54,105 @@ def _design_hour(plant: Building) -> int:
     return int(np.where(weather.total > 0, np.inf, felt).argmin())
 
 
-def _loads(zone: Zone, building: Building, totals: Totals, name: str, hours: slice) -> Floats:
-    """kW by hour and plan."""
-    count = len(totals["h_ventilation"])
-    heat = np.hstack([power[hours].clip(0) for power, _ in zone.hourly(totals)])[:, :count] / 1000
-    if not (system := name.split("/")[1]):
-        return np.asarray(heat)
-    heating, water = input_per_heat(building, system)
-    return np.asarray(heat * heating[hours, None] + water[hours, None] * hot_water(building, totals) / 1000)
+class _Figures:
+    """Works out figures from the demand: the shares of a building that a plant serves, or the plant's true ones."""
+
+    def __init__(self, member: Building) -> None:
+        self.member = member
+        self._hour = None if member.serves else _design_hour(member.plant or member)
+        self._system = functools.cache(functools.partial(System, member))
+
+    def need_supply(self, names: Sequence[str]) -> bool:
+        return any(self._system(system).carnot_share for system in _systems_in(names))
+
+    def __call__(self, names: Sequence[str], demand: Demand, today: Callable[[], Demand]) -> Floats:
+        """As [name, lane]."""
+        bought = {system: self._system(system).buy(demand, today) for system in _systems_in(names)}
+        figures = []
+        for name in names:
+            kind, system, detail = (*name.split("/", 2), "")[:3]
+            if kind in ENERGIES:
+                figures.append(bought[system].kwh[kind])
+            elif kind == "plant_premium":
+                figures.append(premiums(self.member.carriers[detail]) @ bought[system].watts[detail] / 1000)
+            elif system:
+                watts = bought[system].watts[detail or self._system(system).carrier]
+                figures.append((watts.max(axis=0) if self._hour is None else watts[self._hour]) / 1000)
+            else:
+                load = demand.peak(bool(detail)) if self._hour is None else demand.load_at(self._hour, bool(detail))
+                figures.append(load / 1000)
+        return np.array(figures)
 
 
-def _share(building: Building) -> Simulator:
-    zone, hour = Zone(building), _design_hour(building.plant or building)
-    return lambda totals, wanted: {n: _loads(zone, building, totals, n, slice(hour, hour + 1))[0] for n in wanted}
+def _systems_in(names: Sequence[str]) -> set[str]:
+    return {name.split("/")[1] for name in names} - {""}
 
 
-def _excess(plant: Building, *served: Building) -> Simulator:
-    zones, hour = [Zone(building) for building in served], _design_hour(plant)
+def _shares(building: Building) -> Callable[..., Totals]:
+    figures = _Figures(building)
 
-    def chunks(totals: Totals, name: str) -> Iterator[Floats]:
-        count = len(next(iter(totals.values())))
-        for start in range(0, count, _PLANS_AT_ONCE):
-            total = np.zeros((min(_PLANS_AT_ONCE, count - start), HOURS))
-            for zone, building in zip(zones, served, strict=True):
-                own = {
-                    k.split("/", 1)[1]: v[start : start + len(total)]
-                    for k, v in totals.items()
-                    if k.split("/")[0] == building.id
-                }
-                distinct, places = np.unique(np.array(list(own.values())), axis=1, return_inverse=True)
-                loads = _loads(zone, building, dict(zip(own, distinct, strict=True)), name, slice(None))
-                total += np.ascontiguousarray(loads.T)[places.ravel()]
-            yield total.max(axis=1) - total[:, hour]
-
-    def simulate(totals: Totals, wanted: Sequence[str]) -> dict[str, Floats]:
-        return {name: np.concatenate(list(chunks(totals, name))) for name in wanted}
+    def simulate(totals: Totals, wanted: Sequence[str], hourly: Hourly) -> Totals:
+        blocks, today = demands(building, totals, hourly, figures.need_supply(wanted)), demand_today(building, hourly)
+        return dict(zip(wanted, np.hstack([figures(wanted, demand, today) for demand in blocks]), strict=True))
 
     return simulate
+
+
+def _remainders(plant: Building, *served: Building) -> Callable[..., Totals]:
+    of_plant, of_buildings = _Figures(plant), [_Figures(building) for building in served]
+
+    def simulate(totals: Totals, wanted: Sequence[str], hourly: Hourly) -> Totals:
+        figure_of = {name: name.removeprefix(MORE).removeprefix(LESS) for name in wanted}
+        names = list(dict.fromkeys(figure_of.values()))
+        today = functools.cache(lambda: next(_Network(of_buildings, hourly.baseline, [], hourly).demands()))
+        remainders = []
+        for start in range(0, plan_count(totals), _PLANS_AT_ONCE):
+            some = {name: each[start : start + _PLANS_AT_ONCE] for name, each in totals.items()}
+            network = _Network(of_buildings, some, names, hourly)
+            true = np.hstack([of_plant(names, demand, today) for demand in network.demands()])
+            remainder = true - network.shares
+            remainders.append(np.where(np.abs(remainder) > _ROUNDING * np.abs(true), remainder, 0.0))
+        more = dict(zip(names, np.hstack(remainders), strict=True))
+        return {name: (more[figure_of[name]] * (-1 if name.startswith(LESS) else 1)).clip(0) for name in wanted}
+
+    return simulate
+
+
+class _Network:
+    """The demand of all buildings together in some plans, and the sums of their `shares` as [name, plan]."""
+
+    def __init__(self, buildings: Sequence[_Figures], totals: Totals, names: Sequence[str], hourly: Hourly) -> None:
+        count = -(-plan_count(totals) // LANES) * LANES
+        self._with_supply = buildings[0].need_supply(names)
+        self._rooms = np.zeros((count, HOURS))
+        self._supply = np.zeros((count if self._with_supply else 0, HOURS))
+        self._water: list[Floats] = []  # kWh a year, by building and plan
+        self._profiles = np.column_stack([water_profile(each.member) for each in buildings])
+        self.shares = np.zeros((len(names), count))
+        for figures in buildings:
+            prefix = f"{figures.member.id}/"
+            own = {name.removeprefix(prefix): each for name, each in totals.items() if name.startswith(prefix)}
+            self._add(figures, own, names, hourly.of(figures.member.id))
+
+    def demands(self) -> Iterator[Demand]:
+        for block, amounts in enumerate(in_blocks(np.array(self._water))):
+            plans = slice(block * LANES, (block + 1) * LANES)
+            supply = self._supply[plans].T.copy() if self._with_supply else UNUSED
+            yield Demand(self._rooms[plans].T.copy(), supply, self._profiles, amounts)
+
+    def _add(self, figures: _Figures, totals: Totals, names: Sequence[str], hourly: Hourly) -> None:
+        """Most plans of a portfolio leave a building as in some other, so only the distinct ones are simulated."""
+        distinct, places = np.unique(np.array(list(totals.values())), axis=1, return_inverse=True)
+        blocks, lanes = np.divmod(np.resize(places.ravel(), len(self._rooms)), LANES)
+        building, water = figures.member, np.zeros(len(self._rooms))
+        own = demands(building, dict(zip(totals, distinct, strict=True)), hourly, self._with_supply)
+        for block, demand in enumerate(own):
+            plans = np.flatnonzero(blocks == block)
+            used = slice(lanes[plans].max() + 1)
+            self._rooms[plans] += demand.rooms[:, used].T.copy().clip(0)[lanes[plans]]
+            if self._with_supply:
+                self._supply[plans] = np.maximum(self._supply[plans], demand.supply[:, used].T.copy()[lanes[plans]])
+            if names:
+                self.shares[:, plans] += figures(names, demand, demand_today(building, hourly))[:, lanes[plans]]
+            water[plans] = demand.amounts[0, lanes[plans]]
+        self._water.append(water)

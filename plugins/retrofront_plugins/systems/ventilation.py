@@ -2,11 +2,29 @@
 
 from collections.abc import Iterator
 
-from retrofront import Building, ComponentType, Key, Part, Quantities, Section, Study, hookimpl
+from retrofront import Building, ComponentType, Key, Option, Part, Quantities, Section, Space, Study, hookimpl
 from retrofront_plugins.systems.carriers import ELECTRICITY_KEY, electricity_use
 
+_BYPASS = Key(
+    "bypass",
+    "",
+    "recovery stops as far as holds the air 2 K above the set point, while it is cooler outside",
+    kind="flag",
+    default=False,
+    gives_way=True,
+)
+_AIRING = Key(
+    "airing",
+    "1/h",
+    "the most air that open windows add to hold 24 °C, while it is cooler outside",
+    default=0.0,
+    low=0,
+    high=30,
+    gives_way=True,
+)
 _KEYS = (
     Key("q", "share", "of the airflow's heat that is lost: 1 without recovery", required=True, low=0, high=1),
+    _BYPASS,
     ELECTRICITY_KEY,
 )
 
@@ -19,6 +37,7 @@ def retrofront_keys() -> dict[Section, list[Key]]:
             Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5),
             Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10),
             Key("air_heat_capacity", "J/m³·K", "", default=1200.0, low=600, high=1500),
+            _AIRING,
         ]
     }
 
@@ -33,8 +52,14 @@ def retrofront_building_quantities(building: Building) -> Quantities:
     if building.serves:
         return {}
     has_system = any(space.type == "ventilation" for space in building.spaces)
-    leaks = building["air_heat_capacity"] * building["volume"] * building["infiltration"] / 3600
-    return {"h_ventilation": leaks + (0.0 if has_system else _airflow_loss(building))}
+    loss = air_loss(building, building["infiltration"]) + (0.0 if has_system else _airflow_loss(building))
+    airing = air_loss(building, building.read(_AIRING))
+    return {"h_ventilation": loss, **({"vent:airing": airing} if airing else {})}
+
+
+def air_loss(building: Building, changes: float) -> float:
+    """W/K, for so many air changes an hour."""
+    return float(building["air_heat_capacity"] * building["volume"] * changes / 3600)
 
 
 def _airflow_loss(building: Building) -> float:
@@ -43,8 +68,9 @@ def _airflow_loss(building: Building) -> float:
 
 
 def _system(part: Part) -> Quantities:
-    loss = _airflow_loss(part.building) * part["q"]
-    return {"h_ventilation": loss, **electricity_use("building_electricity", part["electricity"])}
+    full = _airflow_loss(part.building)
+    bypass = {"vent:bypass": full * (1 - part["q"])} if (part.option or part.space).read(_BYPASS) else {}
+    return {"h_ventilation": full * part["q"], **bypass, **electricity_use("building_electricity", part["electricity"])}
 
 
 @hookimpl
@@ -55,3 +81,19 @@ def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
                 f"buildings[{building.id}].volume",
                 f"over `floor_area` is a room height of {height:.3g} m. Check both.",
             )
+
+
+@hookimpl
+def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
+    asked = {name.removeprefix("worst:") for name in (*study.objectives, *(limit.objective for limit in study.limits))}
+    if "overheating" not in asked:
+        return
+    spaces = [(b, space) for b in study.buildings for space in b.spaces if space.type == "ventilation"]
+    records: dict[str, Option | Space] = {f"{building.id}/{space.id}": space for building, space in spaces}
+    records |= {f"options[{option.id}]": option for _, space in spaces for option in space.options}
+    for place in (place for place, record in records.items() if record["q"] < 1 and not record.states(_BYPASS)):
+        yield (
+            place,
+            "recovers heat all summer, which drives up `overheating`. Most units have a bypass: "
+            "add `bypass = true`, or `false` if this one has none.",
+        )

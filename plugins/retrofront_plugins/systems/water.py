@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from retrofront import Building, ComponentType, Floats, Key, Part, Quantities, Section, Simulation, Simulator, hookimpl
-from retrofront_plugins.thermal.zone import Totals
+from retrofront_plugins.blocks import Totals
 
 _KEYS = (Key("saving", "share", "of the hot water that is avoided", default=0.0, low=0, high=1),)
 

@@ -1,81 +1,131 @@
-"""The compiled year, for blocks of LANES plans at once.
+"""The compiled year, for blocks of plans.
 
-Both kernels take:
-- `plans[block, row, lane]`: the rows AIR to COOLED below, then the m² of each surface in the sun;
-- `hours[hour]`: outdoor °C, internal gains in W, and the heating and cooling set points in °C;
-- `sun[hour, surface]` in W/m².
+The kernels take:
+- `rows[row, lane]`: the coefficients named below, then the m² of each surface in the sun;
+- `hours[hour, column]`: the columns named below;
+- `sun[hour, surface]` in W/m², and `is_dark[hour]` where that is all 0;
+- `opens`: the °C of the air at which the first and the second vent open. It is empty in a building without vents.
 
-Within an hour the network is linear, so the power that holds the set point has a closed form.
+Within an hour the network is linear. So the air is first left to drift, and the power that then takes it to a
+temperature has a closed form. A vent, which is the bypass or the open windows, is such a power too: it carries off
+its conductance times the air's rise above outdoors. It opens just as far as holds the air at its threshold, so
+nothing steps when a total changes.
 """
 
 from typing import Any
 
-import numpy as np
-
 from retrofront import Floats, compiled
-from retrofront_plugins.thermal.lanes import larger, load, spread, store
+from retrofront_plugins.blocks import WARM_UP
+from retrofront_plugins.lanes import larger, load, smaller, spread, store
+from retrofront_plugins.thermal.settings import NO_COOLING
 
-WARM_UP = 720  # hours
-AIR = 0  # three rows: K of air above outdoors, per K of mass above outdoors, per W internal, per W solar
-MASS = 3  # three rows: the same for the mass at the end of the hour
-RISE = 6  # K of mass per K that heating raises the air
-WATTS = 7  # W of heating per K that it raises the air
-COOLED = 8  # the share of the needed cooling that is supplied
-SURFACES = 9
+# Rows. The first two each start four: the K by which the air, or the mass at the end of the hour, lies above outdoors,
+# per K of mass above outdoors, and per W of internal gains, of sun and from the soil.
+AIR, MASS = 0, 4
+PER_MASS, PER_INTERNAL, PER_SUN, PER_SOIL = range(4)
+RISE = 8  # K of mass per K that a power raises the air
+WATTS = 9  # W per K that it raises the air
+COOLED = 10  # the share of the needed cooling that is supplied
+H_GROUND, H_WAVE = 11, 12  # W/K of the soil, for the columns CALM and WAVE
+FIRST_OPEN, BOTH_OPEN = 13, 14  # the share of the air's rise above outdoors that is left with those vents wide open
+H_WHILE_COOLING = 15  # W/K of the vents that open at or below the cooling set point
+SURFACES = 16
+# Columns: °C outdoors, W of internal gains, the set points in °C, and the soil's two temperatures in K.
+OUTDOOR, INTERNAL, HEAT_TO, COOL_TO, CALM, WAVE = range(6)
 
 
 @compiled
-def yearly(plans: Floats, hours: Floats, sun: Floats, results: Floats) -> None:
+def yearly(blocks: Floats, hours: Floats, sun: Floats, is_dark: Any, opens: Floats, results: Floats) -> None:
     """Without cooling: `results[block, 0 or 1, lane]` become the heat in Wh and its peak in W."""
     count, zero = len(hours), spread(0.0)
-    dark = np.abs(sun).sum(axis=1) == 0
-    for block in range(len(plans)):
-        rows = plans[block]
-        mass, heat, peak = spread(hours[count - WARM_UP, 2]), zero, zero
+    has_soil, has_vents = hours.shape[1] > CALM, len(opens) > 0
+    for block in range(len(blocks)):
+        rows = blocks[block]
+        mass, heat, peak = spread(hours[count - WARM_UP, HEAT_TO]), zero, zero
         for step in range(-WARM_UP, count):
             hour = step + count if step < 0 else step
             if step == 0:
                 heat, peak = zero, zero
-            air, mass = _drift(rows, mass, hours[hour, 0], hours[hour, 1])
-            if not dark[hour]:
+            outdoor = hours[hour, OUTDOOR]
+            air, mass = _drift(rows, mass, outdoor, hours[hour, INTERNAL])
+            if has_soil:
+                air, mass = _soil(rows, hours[hour, CALM], hours[hour, WAVE], air, mass)
+            if not is_dark[hour]:
                 air, mass = _shine(rows, sun, hour, air, mass)
-            rise = larger(spread(hours[hour, 2] - hours[hour, 0]) - air, zero)
-            mass, heat, peak = mass + load(rows[RISE]) * rise, heat + rise, larger(peak, rise)
-        store(results[block, 0], heat * load(rows[WATTS]))
-        store(results[block, 1], peak * load(rows[WATTS]))
+            rise = larger(hours[hour, HEAT_TO] - outdoor - air, zero)
+            heat, peak = heat + rise, larger(peak, rise)
+            if has_vents:
+                rise += _vented(rows, air, opens[0] - outdoor, opens[1] - outdoor) - air
+            mass += load(rows, RISE) * rise
+        store(results[block], 0, heat * load(rows, WATTS))
+        store(results[block], 1, peak * load(rows, WATTS))
 
 
 @compiled
-def hourly(rows: Floats, hours: Floats, sun: Floats, power: Floats, indoor: Floats) -> None:
-    """For one block: `power[hour, lane]` becomes W, negative for cooling, and `indoor` the air's °C."""
-    count, zero = len(hours), spread(0.0)
-    mass = spread(hours[count - WARM_UP, 2])
+def hourly(
+    rows: Floats, hours: Floats, sun: Floats, is_dark: Any, opens: Floats, series: tuple[Floats, Floats, Floats]
+) -> None:
+    """For one block. `series` become, as [hour, lane]: the rooms' power in W, negative for cooling, the air's °C, and
+    the W that the vents carry off. The last two may be empty.
+    """
+    (power, indoor, vented), count = series, len(hours)
+    has_soil, has_vents, has_cooling = hours.shape[1] > CALM, len(opens) > 0, hours[0, COOL_TO] < NO_COOLING
+    mass = spread(hours[count - WARM_UP, HEAT_TO])
     for step in range(-WARM_UP, count):
         hour = step + count if step < 0 else step
-        air, mass = _drift(rows, mass, hours[hour, 0], hours[hour, 1])
-        air, mass = _shine(rows, sun, hour, air, mass)
-        air = air + spread(hours[hour, 0])
-        too_warm = larger(air - spread(hours[hour, 3]), zero)
-        rise = larger(spread(hours[hour, 2]) - air, zero) - load(rows[COOLED]) * too_warm
-        mass = mass + load(rows[RISE]) * rise
-        store(power[hour], rise * load(rows[WATTS]))
-        store(indoor[hour], air + rise)
+        outdoor = hours[hour, OUTDOOR]
+        air, mass = _drift(rows, mass, outdoor, hours[hour, INTERNAL])
+        if has_soil:
+            air, mass = _soil(rows, hours[hour, CALM], hours[hour, WAVE], air, mass)
+        if not is_dark[hour]:
+            air, mass = _shine(rows, sun, hour, air, mass)
+        rise = larger(hours[hour, HEAT_TO] - outdoor - air, 0.0)
+        store(power, hour, load(rows, WATTS) * rise)
+        if has_vents:
+            rise += _vented(rows, air, opens[0] - outdoor, opens[1] - outdoor) - air
+        if has_cooling:
+            cool_to = hours[hour, COOL_TO] - outdoor
+            needed = load(rows, WATTS) * (air - cool_to) - load(rows, H_WHILE_COOLING) * max(cool_to, 0.0)
+            store(power, hour, load(power, hour) - load(rows, COOLED) * larger(needed, 0.0))
+            rise -= load(rows, COOLED) * larger(air + rise - cool_to, 0.0)
+        mass += load(rows, RISE) * rise
+        if len(indoor):
+            store(indoor, hour, outdoor + air + rise)
+        if len(vented):
+            store(vented, hour, load(power, hour) - load(rows, WATTS) * rise)
 
 
 @compiled
 def _drift(rows: Floats, mass: Any, outdoor: float, internal: float) -> tuple[Any, Any]:
-    """With no heating and no sun: the air above outdoors, and the mass at the end of the hour."""
-    above, gains = mass - spread(outdoor), spread(internal)
-    air = load(rows[AIR + 1]) * gains + load(rows[AIR]) * above
-    return air, spread(outdoor) + load(rows[MASS + 1]) * gains + load(rows[MASS]) * above
+    """With no power, sun or soil: the air above outdoors, and the mass's °C at the end of the hour."""
+    above = mass - outdoor
+    air = load(rows, AIR + PER_INTERNAL) * internal + load(rows, AIR + PER_MASS) * above
+    return air, outdoor + load(rows, MASS + PER_INTERNAL) * internal + load(rows, MASS + PER_MASS) * above
+
+
+@compiled
+def _soil(rows: Floats, calm: float, wave: float, air: Any, mass: Any) -> tuple[Any, Any]:
+    watts = load(rows, H_GROUND) * calm + load(rows, H_WAVE) * wave
+    return air + load(rows, AIR + PER_SOIL) * watts, mass + load(rows, MASS + PER_SOIL) * watts
 
 
 @compiled
 def _shine(rows: Floats, sun: Floats, hour: int, air: Any, mass: Any) -> tuple[Any, Any]:
-    solar = spread(0.0)
+    watts = spread(0.0)
     for surface in range(sun.shape[1]):
-        solar = solar + spread(sun[hour, surface]) * load(rows[SURFACES + surface])
-    return air + load(rows[AIR + 2]) * solar, mass + load(rows[MASS + 2]) * solar
+        watts += sun[hour, surface] * load(rows, SURFACES + surface)
+    return air + load(rows, AIR + PER_SUN) * watts, mass + load(rows, MASS + PER_SUN) * watts
+
+
+@compiled
+def _vented(rows: Floats, air: Any, first_opens: float, second_opens: float) -> Any:
+    """The air after the vents have worked. All temperatures are in K above outdoors.
+
+    Wide open, a vent takes the air towards outdoors. Where that would warm it, `smaller` keeps the vent shut.
+    """
+    with_first = larger(air * load(rows, FIRST_OPEN), first_opens)
+    with_both = larger(air * load(rows, BOTH_OPEN), second_opens)
+    return smaller(air, smaller(with_first, with_both))
 
 
 @compiled
@@ -84,27 +134,10 @@ def summarise(power: Floats, indoor: Floats, comfort: float, results: Floats) ->
     zero = spread(0.0)
     heat, peak, cooling, too_warm = zero, zero, zero, zero
     for hour in range(len(power)):
-        watts = load(power[hour])
-        heat, peak, cooling = heat + larger(watts, zero), larger(peak, watts), cooling + larger(zero - watts, zero)
-        too_warm = too_warm + larger(load(indoor[hour]) - spread(comfort), zero)
+        watts = load(power, hour)
+        heat += larger(watts, zero)
+        cooling -= smaller(watts, zero)
+        peak = larger(peak, watts)
+        too_warm += larger(load(indoor, hour) - comfort, zero)
     for row, value in enumerate((heat, peak, cooling, too_warm)):
-        store(results[row], value)
-
-
-@compiled
-def meter(power: Floats, profiles: Floats, amounts: Floats, prices: Floats, results: Floats) -> None:
-    """Sum a load hour by hour. `results` gets rows of Wh drawn, Wh left over, the peak in W, and Wh · `prices`.
-
-    The load is heating · `profiles[hour, 0]` + cooling · `amounts[0]`, plus each other profile times its amount.
-    """
-    zero = spread(0.0)
-    drawn, surplus, peak, paid = zero, zero, zero, zero
-    for hour in range(len(power)):
-        watts = load(power[hour])
-        net = larger(watts, zero) * spread(profiles[hour, 0]) + larger(zero - watts, zero) * load(amounts[0])
-        for other in range(1, len(amounts)):
-            net = net + spread(profiles[hour, other]) * load(amounts[other])
-        drawn, surplus, peak = drawn + larger(net, zero), surplus + larger(zero - net, zero), larger(peak, net)
-        paid = paid + larger(net, zero) * spread(prices[hour])
-    for row, value in enumerate((drawn, surplus, peak, paid)):
-        store(results[row], value)
+        store(results, row, value)

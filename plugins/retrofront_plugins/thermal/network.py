@@ -29,8 +29,11 @@ class Network:
     mass_area: float
     total_area: float
 
-    def step(self, mass: Any, outdoor: Any, internal: Any, solar: Any, power: Any) -> Temperatures:
-        """From the mass's and outdoor °C, the gains and the power to the air in W."""
+    def step(self, mass: Any, outdoor: Any, internal: Any, solar: Any, power: Any, soil: Any = 0.0) -> Temperatures:
+        """From the mass's and outdoor °C, the gains and the power to the air in W.
+
+        `soil` is the W that the opaque parts lose less than they would to the outdoor air.
+        """
         h_1 = self.h_ve * self.h_is / (self.h_ve + self.h_is)
         h_2 = h_1 + self.h_w
         radiant = internal / 2 + solar
@@ -42,7 +45,9 @@ class Network:
         at_surfaces = to_surfaces + h_2 * outdoor + to_air * self.h_is / (self.h_ve + self.h_is)
         passed_on = self.h_ms / (h_2 + self.h_ms)
         loss = (h_2 * passed_on + self.h_em) / 2
-        total = to_mass + self.h_em * outdoor + passed_on * at_surfaces
+        # The soil raises the temperature behind the opaque parts by soil / H_op, and that acts through H_em.
+        from_soil = soil * (1 + self.h_em / self.h_ms)
+        total = to_mass + from_soil + self.h_em * outdoor + passed_on * at_surfaces
         mass_end = (mass * (self.capacity / SECONDS - loss) + total) / (self.capacity / SECONDS + loss)
         surfaces = (self.h_ms * (mass + mass_end) / 2 + at_surfaces) / (self.h_ms + h_2)
         air = (self.h_is * surfaces + self.h_ve * outdoor + to_air) / (self.h_is + self.h_ve)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from retrofront import Building, Floats, Key
+from retrofront_plugins.blocks import HOURS
 
-HOURS = 8760
+NO_COOLING = 1e9  # °C: a set point that is never reached
 # kJ/K and m² of effective mass area, per m² of floor (ISO 13790)
 THERMAL_MASS = {
     "very_light": (80, 2.5),
@@ -58,3 +59,8 @@ def shape(building: Building, name: str) -> Floats:
     """A profile scaled to a mean of 1."""
     values = profile(building, name)
     return np.ones(HOURS) if values is None else values / float(values.mean())
+
+
+def warmest_setpoint(building: Building) -> float:
+    """°C: the heating set point, without any setback."""
+    return float(max(building.get("profiles", {}).get("heating_setpoint") or [building["heating_setpoint"]]))

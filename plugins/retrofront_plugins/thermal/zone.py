@@ -1,29 +1,50 @@
 """A building as one thermal zone, ready to simulate batches of plans."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from retrofront import Building, DataError, Floats
-from retrofront_plugins.surfaces import orientation
+from retrofront_plugins.blocks import LANES, UNUSED, Totals, empty_series, in_blocks, plan_count
+from retrofront_plugins.ground import soil_temperatures
 from retrofront_plugins.thermal.network import SECONDS, Network
-from retrofront_plugins.thermal.settings import HOURS, THERMAL_MASS, profile, shape
+from retrofront_plugins.thermal.series import INDOOR, ROOM_POWER, SERIES, VENTED
+from retrofront_plugins.thermal.settings import NO_COOLING, THERMAL_MASS, profile, shape, warmest_setpoint
+from retrofront_plugins.thermal.sunlight import SUNLIT, Sunlight, sunlit
 
-INPUTS = ("h_opaque", "h_window", "h_ventilation", "aperture:*", "absorbing:*", "sky_loss", "uncooled")
+INPUTS = (
+    *("h_opaque", "h_window", "h_ventilation", *SUNLIT, "uncooled"),
+    *("ground:steady", "ground:wave", "vent:bypass", "vent:airing"),
+)
 OUTPUTS = ("space_heating", "peak_heating", "space_cooling", "overheating")  # kWh, kW, kWh, K·h
 COMFORT = 26.0  # °C
-_NO_COOLING = 1e9  # °C
-Totals = Mapping[str, Floats]
+_BYPASS_ABOVE = 2.0  # K above the heating set point
+_AIRING_ABOVE = 24.0  # °C
+
+
+class _Arrays(NamedTuple):
+    """What the kernels take. `blocks` is [block, row, lane]."""
+
+    blocks: Floats
+    hours: Floats
+    sun: Floats
+    is_dark: NDArray[np.bool_]
+    opens: Floats
 
 
 class Zone:
     def __init__(self, building: Building) -> None:
-        self._building = building
+        self._building, self._sunlight = building, Sunlight(building)
         gains = building["internal_gains"] * building["floor_area"] * shape(building, "internal_gains")
-        low = profile(building, "heating_setpoint")
-        setpoints = building["heating_setpoint"] if low is None else low, building.get("cooling_setpoint", _NO_COOLING)
-        self._hours = np.column_stack(np.broadcast_arrays(building.weather.temperature, gains, *setpoints))
-        self._sun: dict[tuple[str, ...], Floats] = {}
+        by_hour, self._cool_to = profile(building, "heating_setpoint"), building.get("cooling_setpoint", NO_COOLING)
+        heat_to = building["heating_setpoint"] if by_hour is None else by_hour
+        self._hours = np.column_stack(np.broadcast_arrays(building.weather.temperature, gains, heat_to, self._cool_to))
+        # A vent never works against the heating, and a setback is no reason to let heat out.
+        warmest = warmest_setpoint(building)
+        self._opens = {"vent:bypass": warmest + _BYPASS_ABOVE, "vent:airing": max(_AIRING_ABOVE, warmest)}
 
     def network(self, totals: Totals) -> Network:
         building, area = self._building, self._building["floor_area"]
@@ -46,84 +67,64 @@ class Zone:
         h_em = h_opaque * h_ms / (h_ms - h_opaque)
         return Network(h_em, h_window, h_ve, h_ms, building["h_is"] * surfaces, capacity, mass_area, surfaces)
 
-    def yearly(self, totals: Totals, wanted: tuple[str, ...] = OUTPUTS[:2]) -> dict[str, Floats]:
+    def yearly(self, totals: Totals, wanted: Sequence[str] = OUTPUTS[:2]) -> dict[str, Floats]:
         from retrofront_plugins.thermal import kernel
-        from retrofront_plugins.thermal.lanes import LANES
 
-        count = len(totals["h_ventilation"])
+        count = plan_count(totals)
         results = np.zeros((-(-count // LANES), len(OUTPUTS), LANES))
         if self._building["cooling_setpoint"] is None and "overheating" not in wanted:
-            plans, sun = self._blocks(totals)
-            kernel.yearly(plans, self._hours, sun, results)
+            kernel.yearly(*self._arrays(totals), results)
         else:
-            for block, (power, indoor) in zip(results, self.hourly(totals), strict=True):
-                kernel.summarise(power, indoor, COMFORT, block)
+            for block, series in zip(results, self.hourly(totals, (ROOM_POWER, INDOOR)), strict=True):
+                kernel.summarise(series[ROOM_POWER], series[INDOOR], COMFORT, block)
         columns = results.transpose(1, 0, 2).reshape(len(OUTPUTS), -1)[:, :count] * [[1e-3], [1e-3], [1e-3], [1]]
         responses = dict(zip(OUTPUTS, columns, strict=True))
         if "space_cooling" in wanted and np.any(totals.get("uncooled", 0.0)):  # it is the need, met or not
             responses["space_cooling"] = self.yearly({**totals, "uncooled": np.zeros(count)}, wanted)["space_cooling"]
         return responses
 
-    def hourly(self, totals: Totals) -> Iterator[tuple[Floats, Floats]]:
-        """For each block of plans: W by hour and lane, negative for cooling, and the air's °C. Both are reused."""
+    def hourly(self, totals: Totals, wanted: Sequence[str]) -> Iterator[dict[str, Floats]]:
+        """For each block of plans, by name: [hour, lane]. The arrays are reused."""
         from retrofront_plugins.thermal import kernel
 
-        plans, sun = self._blocks(totals)
-        power, indoor = aligned((2, HOURS, plans.shape[2]))
-        for block in plans:
-            kernel.hourly(block, self._hours, sun, power, indoor)
-            yield power, indoor
+        blocks, hours, sun, is_dark, opens = self._arrays(totals)
+        series = {name: empty_series() if name in (ROOM_POWER, *wanted) else UNUSED for name in SERIES}
+        for rows in blocks:
+            kernel.hourly(rows, hours, sun, is_dark, opens, (series[ROOM_POWER], series[INDOOR], series[VENTED]))
+            yield series
 
-    def radiation(self, surfaces: tuple[str, ...]) -> Floats:
-        """W of gain by hour, per unit of each of these inputs."""
-        if surfaces not in self._sun:
-            self._sun[surfaces] = np.array([self._gain(name) for name in surfaces]).reshape(-1, HOURS).T.copy()
-        return self._sun[surfaces]
-
-    def _gain(self, name: str) -> Floats:
-        building = self._building
-        if name == "sky_loss":
-            return -np.ones(HOURS)
-        sky = {"albedo": building["albedo"], "sky": building["sky"]}
-        if name.startswith("absorbing:"):
-            return building.weather.irradiance(*orientation(name), **sky)
-        through = building.weather.irradiance(*orientation(name), beam_factor=building["beam_factor"], **sky)
-        return through * float(building["window_factor"])
-
-    def _blocks(self, totals: Totals) -> tuple[Floats, Floats]:
+    def _arrays(self, totals: Totals) -> _Arrays:
         """The kernel's coefficients are the network's answers to one unit of each input."""
-        step = self.network(totals).step
-        mass, internal, solar, power = (
-            step(1, 0, 0, 0, 0),
-            step(0, 0, 1, 0, 0),
-            step(0, 0, 0, 1, 0),
-            step(0, 0, 0, 0, 1),
-        )
-        rows = [mass.air, internal.air, solar.air, mass.mass_end, internal.mass_end, solar.mass_end]
-        surfaces = sunlit(totals)
-        rows += [power.mass_end / power.air, 1 / power.air]
-        rows += [1 - totals.get("uncooled", 0 * power.air), *(totals[name] for name in surfaces)]
-        return in_blocks(np.array(rows)), self.radiation(surfaces)
+        from retrofront_plugins.thermal import kernel
 
+        surfaces, step = sunlit(totals), self.network(totals).step
+        rows = np.zeros((kernel.SURFACES + len(surfaces), plan_count(totals)))
+        answers = {
+            kernel.PER_MASS: step(1, 0, 0, 0, 0),
+            kernel.PER_INTERNAL: step(0, 0, 1, 0, 0),
+            kernel.PER_SUN: step(0, 0, 0, 1, 0),
+        }
+        hours = self._hours
+        if "ground:steady" in totals:
+            answers[kernel.PER_SOIL], hours = step(0, 0, 0, 0, 0, soil=1), self._hours_with_soil
+            rows[kernel.H_GROUND], rows[kernel.H_WAVE] = totals["ground:steady"], totals.get("ground:wave", 0.0)
+        for per, answer in answers.items():
+            rows[kernel.AIR + per], rows[kernel.MASS + per] = answer.air, answer.mass_end
+        power = step(0, 0, 0, 0, 1)
+        rows[kernel.RISE], rows[kernel.WATTS] = power.mass_end / power.air, 1 / power.air
+        rows[kernel.COOLED] = 1 - totals.get("uncooled", 0.0)
+        for row, name in enumerate(surfaces, kernel.SURFACES):
+            rows[row] = totals[name]
+        vents = sorted(self._opens, key=self._opens.__getitem__) if self._opens.keys() & totals.keys() else []
+        if vents:
+            first, second = (totals.get(name, 0.0) for name in vents)
+            rows[kernel.FIRST_OPEN] = 1 / (1 + first * power.air)
+            rows[kernel.BOTH_OPEN] = 1 / (1 + (first + second) * power.air)
+            while_cooling = (name for name in vents if self._opens[name] <= self._cool_to)
+            rows[kernel.H_WHILE_COOLING] = sum(totals.get(name, 0.0) for name in while_cooling)
+        opens = np.array([self._opens[name] for name in vents], float)
+        return _Arrays(in_blocks(rows), hours, self._sunlight.gains(surfaces), self._sunlight.is_dark(surfaces), opens)
 
-def sunlit(totals: Totals) -> tuple[str, ...]:
-    return tuple(name for name in totals if name.startswith(("aperture:", "absorbing:", "sky_loss")))
-
-
-def in_blocks(rows: Floats) -> Floats:
-    """From [row, plan] to [block, row, lane]. The last plan fills the last block."""
-    from retrofront_plugins.thermal.lanes import LANES
-
-    count = -(-rows.shape[1] // LANES)
-    blocks = aligned((count, len(rows), LANES))
-    padded = rows[:, np.minimum(np.arange(count * LANES), rows.shape[1] - 1)]
-    blocks[:] = padded.reshape(len(rows), count, LANES).transpose(1, 0, 2)
-    return blocks
-
-
-def aligned(dimensions: tuple[int, ...]) -> Floats:
-    """An empty array that starts on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(dimensions))
-    raw = np.empty(size + 8)
-    start = -raw.ctypes.data % 64 // 8
-    return raw[start : start + size].reshape(dimensions)
+    @functools.cached_property
+    def _hours_with_soil(self) -> Floats:
+        return np.column_stack([self._hours, *soil_temperatures(self._building.weather.temperature)])
