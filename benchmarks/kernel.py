@@ -6,13 +6,13 @@ import numpy as np
 from dibs_computing_core.iso_simulator.model.building import Building as PeerBuilding
 
 import retrofront
+from building_year import PLANS, random_totals
 from retrofront_plugins.blocks import LANES, WARM_UP
 from retrofront_plugins.lanes import load, spread, store
 from retrofront_plugins.thermal.sunlight import Sunlight, sunlit
 from retrofront_plugins.thermal.zone import Zone
 from timing import SHARED, report, timed
 
-PLANS = 12_800
 # The kernel's multiply-adds in an hour. The sun adds one per surface, and two. Sums and maxima run beside them.
 DARK_OPERATIONS = 5
 
@@ -54,10 +54,7 @@ def peer_year(building: retrofront.Building, totals: dict[str, float], solar: li
 
 def run() -> None:
     building = retrofront.load(SHARED / "studies/lamella.toml").buildings[0]
-    most = {"h_opaque": 1750, "h_window": 740, "h_ventilation": 1260}
-    most |= {f"aperture:{azimuth}:90": 50 for azimuth in (0, 90, 180, 270)}
-    zone, rng = Zone(building), np.random.default_rng(0)
-    totals = {name: rng.uniform(0.3, 1, PLANS) * high for name, high in most.items()}
+    zone, totals = Zone(building), random_totals()
     seconds, found = timed(lambda: zone.yearly(totals), 9)
     ours = seconds / PLANS
     sun = Sunlight(building).gains(sunlit(totals))

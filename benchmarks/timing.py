@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import math
 import subprocess
 import sys
 import tempfile
@@ -63,12 +64,12 @@ def report(what: str, figure: str, target: str = "") -> None:
 
 def compare_runs(what: str, study: Path, peer: Path, target: str, repeats: int = 3) -> list[dict[str, Any]]:
     """Times the whole command on two studies, and the search alone. Returns their results."""
-    commands, results = [], []
-    for path in (study, peer):
+    commands, searches, results = [math.inf] * 2, [math.inf] * 2, [dict[str, Any]()] * 2
+    for at, path in [*enumerate((study, peer))] * repeats:  # in turns, since the machine's speed drifts
         with tempfile.TemporaryDirectory() as folder:
-            commands.append(process("-m", "retrofront", "run", path, "--out", folder, repeats=repeats)[0])
-            results.append(json.loads(Path(folder, "result.json").read_text(encoding="utf-8")))
-    searches = [result["run"]["seconds"] for result in results]
+            seconds, _ = process("-m", "retrofront", "run", path, "--out", folder, repeats=1)
+            results[at] = json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))
+        commands[at], searches[at] = min(commands[at], seconds), min(searches[at], results[at]["run"]["seconds"])
     for how, (first, second), aim in (("whole command", commands, target), ("search alone", searches, "")):
         report(f"{what}, {how}", f"{first:.1f} s / {second:.1f} s = {first / second:.1f}", aim)
     return results

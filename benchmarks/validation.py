@@ -1,4 +1,4 @@
-"""Writes docs/validation.md: the thermal model beside ASHRAE 140, EnergyPlus, hplib and the Swedish buildings of TABULA."""
+"""Writes docs/validation.md: the models beside ASHRAE 140, EnergyPlus, hplib and TABULA."""
 
 import sys
 import tempfile
@@ -42,12 +42,12 @@ Peaks have no accepted range, so they stand beside the six reference programs.
 
 ## EnergyPlus
 
-The lamella block of the examples, on a slab or over a cellar, under several plans in EnergyPlus 25.2 with the ground in
-Kiva. Each cell has retrofront's figure, then EnergyPlus's with the fixed surface films that a stated U-value assumes, and
-in brackets EnergyPlus's with its own films. A saving is counted from the baseline above it.
+The lamella block of the examples, on a slab or over a cellar, under several plans in EnergyPlus 25.2 with the ground
+in Kiva. Each cell has retrofront's figure, then EnergyPlus's with the fixed surface films that a stated U-value
+assumes, and in brackets EnergyPlus's with its own films. A saving is counted from the baseline above it.
 
-A figure is **bold** if it is not near the one with fixed films. Near is: for heat, 7 % of the baseline's; for a saving, 15 %,
-or 2 % of the baseline's heat; for overheating, half, or 500 K·h.
+A figure is **bold** if it is not near the one with fixed films. Near is: for heat, 7 % of the baseline's; for a
+saving, 15 %, or 2 % of the baseline's heat; for overheating, half, or 500 K·h.
 
 | case | heat, MWh a year | saving, MWh a year | overheating, K·h | peak, kW |
 | --- | --- | --- | --- | --- |
@@ -55,25 +55,28 @@ or 2 % of the baseline's heat; for overheating, half, or 500 K·h.
 
 In Gothenburg, {near[gothenburg]} of 16 cases are near in all three, and in Santiago {near[santiago]} of 16.
 
-- Santiago's winter is mild and sunny, so its heat is a small difference between large losses and gains. Over the slab, our
-  baseline is {above[santiago]:.1f} MWh too high, as it is {above[gothenburg]:.1f} MWh in Gothenburg. But that is {share[santiago]:.0%} of the heat there,
-  and {share[gothenburg]:.0%} here. EnergyPlus's own two results differ by {films:.0%}.
-- Insulating the floor saves too much, most of all in Santiago. Over the cellar, that is because the cellar takes too much
-  heat to begin with: the baseline is further off than over the slab, and the insulated cases are not. A likely cause is
-  that the soil stores the warmth of summer and gives it back in winter, which our model leaves out. It has not been isolated.
+- Santiago's winter is mild and sunny, so its heat is a small difference between large losses and gains. Over the
+  slab, our baseline is {above[santiago]:.1f} MWh too high, as it is {above[gothenburg]:.1f} MWh in Gothenburg. But
+  that is {share[santiago]:.0%} of the heat there, and {share[gothenburg]:.0%} here. EnergyPlus's own two results
+  differ by {films:.0%}.
+- Insulating the floor saves too much, most of all in Santiago. Over the cellar, that is because the cellar takes too
+  much heat to begin with: the baseline is further off than over the slab, and the insulated cases are not. A likely
+  cause is that the soil stores the warmth of summer and gives it back in winter, which our model leaves out. It has
+  not been isolated.
 
 ## Heat pumps
 
-The COP beside that of the generic regulated heat pumps of [hplib](https://doi.org/10.5281/zenodo.5521597) 1.9 (Tjaden, Hoops
-and Rösken), which are straight-line fits to Heat Pump Keymark certificates. `carnot_share` is {shares[air]} for air and {shares[ground]} for the
-ground: round figures that were chosen to suit these, so the table tests how the COP moves, and not its level.
+The COP beside that of the generic regulated heat pumps of [hplib](https://doi.org/10.5281/zenodo.5521597) 1.9
+(Tjaden, Hoops and Rösken), which are straight-line fits to Heat Pump Keymark certificates. `carnot_share` is
+{shares[air]} for air and {shares[ground]} for the ground: round figures that were chosen to suit these, so the table
+tests how the COP moves, and not its level.
 
 | source | its °C | supply, °C | retrofront | hplib | difference |
 | --- | --- | --- | --- | --- | --- |
 {pumps}
 
-With cold air and a hot supply, a fixed share of Carnot's COP is too hopeful. For an air source on hot radiators, lower the
-share, or take a `cop` curve from the maker.
+With cold air and a hot supply, a fixed share of Carnot's COP is too hopeful. For an air source on hot radiators,
+lower the share, or take a `cop` curve from the maker.
 
 ## Swedish blocks of flats
 

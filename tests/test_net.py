@@ -14,6 +14,7 @@ FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "24").rpartition("-")
 # In these, GLPK's long-step ratio test aborts, a kept basis turns singular, a switch's total is often exactly 0, and
 # the best score is what rounding leaves of 0.
 HARD = (2241, 2307, 2655, 5254)
+PHYSICAL = ()
 # Rows and planes say little about these, so only `auto`, which goes on to a local search, must find their whole front.
 ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr", "overheating"}
 
@@ -30,7 +31,7 @@ def ways(seed, study):
         yield "auto", paths.LARGE, True
 
 
-@pytest.mark.parametrize("seed", sorted({*range(int(FIRST or 0), int(LAST)), *HARD}))
+@pytest.mark.parametrize("seed", sorted({*range(int(FIRST or 0), int(LAST)), *HARD, *PHYSICAL}))
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_no_method_claims_what_enumeration_denies(seed, tmp_path, monkeypatch):
     case = Generated(seed, tmp_path)

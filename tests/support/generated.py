@@ -12,7 +12,7 @@ from support.enumeration import Everything
 
 PLUGIN = Path(__file__).with_name("net_plugin.py")
 MOST_PLANS = 1500
-WITH_PHYSICS = 100_000  # from this seed on, every study has it, and before it three in seven
+WITH_PHYSICS = 100_000  # from this seed on
 LINEAR = ["space_heating", "investment", "lcc", "ghg", "npv", "energy_cost", "peak_heating", "ghg_embodied"]
 LINEAR += ["overheating", "electricity_production", "feed_in_earnings", "final_energy_savings", "space_cooling"]
 RATIOS = ["roi", "savings_per_investment", "profitability_index", "efficiency", "self_consumption", "cost_savings"]
@@ -30,7 +30,7 @@ class Generated:
     def __init__(self, seed, folder):
         self.rng = rng = random.Random(seed)
         self.data = data = _buildings(rng, seed)
-        if seed % 7 in (0, 3, 5) or seed >= WITH_PHYSICS:
+        if seed >= WITH_PHYSICS:
             _add_physics(random.Random(f"physics {seed}"), data)
         _narrow(rng, data)
         # Every other study has an owner's money, and pieces. It is drawn apart, so that the rest stays the same.

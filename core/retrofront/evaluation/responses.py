@@ -19,19 +19,19 @@ from retrofront.study.model import Study
 class Feed:
     """A term that adds to a simulation's inputs: the response `name` of `responder` or, with none, a switch.
 
-    Among the totals, `weights` are how much of it each input gets, and `totals` are what it depends on.
+    `weights` and `totals` are numbers of totals: how much of it each input gets, and what it depends on.
     """
 
     name: str
     responder: "Responder | None"
-    weights: slice
-    totals: slice
+    weights: Ints
+    totals: Ints
 
     def added(self, totals: Floats) -> Floats:
         """As [plan, input]. It is worked out only for the plans in which it has a weight."""
-        added = totals[:, self.weights].copy()
+        added = totals[:, self.weights]
         if len(fed := np.flatnonzero(added.any(axis=1))):
-            own = totals[fed, self.totals]
+            own = totals[np.ix_(fed, self.totals)]
             added[fed] *= own > 0 if self.responder is None else self.responder(own, [self.name])
         return added
 
@@ -68,10 +68,12 @@ class Responder:
         """For each total, the name or pattern among the simulations' inputs that it comes under."""
         names = (name.split("/", 1)[1] if self.building.serves else name for name in self.inputs)
         patterns = tuple(pattern for each in self.behind for pattern in each.inputs)
-        kinds = [pattern_of(name, patterns) or name for name in names]
+        kinds = dict(enumerate(pattern_of(name, patterns) or name for name in names))
         for feed in self.feeds:
-            kinds += [feed.name] * len(self.inputs) + (feed.responder.kinds if feed.responder else [feed.name])
-        return kinds
+            upstream = feed.responder.kinds if feed.responder else [feed.name]
+            kinds = dict.fromkeys(feed.weights.tolist(), feed.name) | kinds
+            kinds = dict(zip(feed.totals.tolist(), upstream, strict=True)) | kinds
+        return [kinds[total] for total in range(len(kinds))]
 
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
         """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""

@@ -128,7 +128,7 @@ class Tabulator:
         inputs = [(source, name) for source in sources for name in self._inputs_of(scenario, source, simulation)]
         by_period = [self._standing(scenario, inputs, period, simulation) for period in range(self.timeline.periods)]
         blocks = [[sums.plain] for sums in by_period]
-        feeds, start = [], len(inputs)
+        origins, widths = [], [len(inputs)]
         for origin in dict.fromkeys(_origin(term, at) for at, sums in enumerate(by_period) for term in sums.weights):
             width = len(self.totals(origin._replace(period=0)).constant)
             for period, sums in enumerate(by_period):
@@ -137,14 +137,17 @@ class Tabulator:
                     blocks[period] += [sums.weight(term), self.totals(term)]
                 else:  # it lies ahead
                     blocks[period].append(Additive.zero(len(inputs) + width))
-            middle = start + len(inputs)
-            upstream = None if origin.switch else self.responder(origin)
-            feeds.append(Feed(origin.name, upstream, slice(start, middle), slice(middle, middle + width)))
-            start = middle + width
+            origins.append(origin)
+            widths += [len(inputs), width]
+        totals, numbers = _without_repeats(tuple(map(side_by_side, blocks)), len(inputs))
+        _, *fed = np.split(numbers, np.cumsum(widths)[:-1])
+        feeds = tuple(
+            Feed(origin.name, None if origin.switch else self.responder(origin), weights, own)
+            for origin, weights, own in zip(origins, fed[::2], fed[1::2], strict=True)
+        )
         study = self._inventory.in_scenario(scenario).study
         names = tuple(f"{source.id}/{name}" if member.serves else name for source, name in inputs)
-        totals = tuple(map(side_by_side, blocks))
-        return Responder(study, study.member(member.id), simulation, names, totals, tuple(feeds))
+        return Responder(study, study.member(member.id), simulation, names, totals, feeds)
 
     def _inputs_of(self, scenario: str, member: Building, simulation: Simulation) -> list[str]:
         """The member's quantities that a simulation takes, and the responses of others that it names."""
@@ -293,3 +296,18 @@ class Tabulator:
 def _origin(term: Term, period: int) -> Term:
     """What feeds a simulation in `period`: a term of the same period, whichever that is, or of one earlier period."""
     return term._replace(period=_SAME_PERIOD) if term.period == period else term
+
+
+def _without_repeats(by_period: tuple[Additive, ...], kept: int) -> tuple[tuple[Additive, ...], Ints]:
+    """Drops each column after the first `kept` that equals an earlier one. Also returns where each column now is.
+
+    A feed mostly depends on the same totals as what it feeds, and every total costs simulations for its slope.
+    """
+    if len(by_period[0].constant) == kept:
+        return by_period, np.arange(kept)
+    entries = np.vstack([table for each in by_period for table in (each.constant[None], *each.tables.values())])
+    first_like: dict[bytes, int] = {}
+    firsts = np.array([first_like.setdefault(column.tobytes(), at) for at, column in enumerate(entries.T)])
+    firsts[:kept] = np.arange(kept)
+    columns, numbers = np.unique(firsts, return_inverse=True)
+    return tuple(each.columns(columns) for each in by_period), numbers
