@@ -28,6 +28,7 @@ from retrofront.plugins.commands import Command, Output
 from retrofront.plugins.components import Amount, ComponentType, IfAny, PerUnit, Quantities
 from retrofront.plugins.details import Detail
 from retrofront.plugins.hookspecs import hookimpl
+from retrofront.plugins.importers import BuildingModel, Importer, ModelBuilding, ModelFile, Surface
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
 from retrofront.plugins.records import Building, Option, Part, Space
@@ -43,6 +44,7 @@ __version__ = version("retrofront")
 __all__ = [
     "Amount",
     "Building",
+    "BuildingModel",
     "CashFlow",
     "Command",
     "Comparison",
@@ -56,11 +58,14 @@ __all__ = [
     "FrontPoint",
     "Hourly",
     "IfAny",
+    "Importer",
     "InfeasibleError",
     "Interrupted",
     "Key",
     "Measure",
+    "ModelBuilding",
     "ModelError",
+    "ModelFile",
     "NoPlanFoundError",
     "Objective",
     "Option",
@@ -84,6 +89,7 @@ __all__ = [
     "Space",
     "Study",
     "StudyError",
+    "Surface",
     "Weather",
     "compare",
     "compiled",

@@ -9,16 +9,29 @@ from retrofront.errors import mistake
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
+    data = _first_bytes(path, limit_mb * 10**6 + 1)
+    if len(data) > limit_mb * 10**6:
+        raise mistake(path, "", f"is larger than the limit of {limit_mb} MB.")
+    return data
+
+
+def _first_bytes(path: Path, count: int) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise mistake(path, "", "is not a file.")
         with path.open("rb") as file:
-            data = file.read(limit_mb * 10**6 + 1)
+            return file.read(count)
     except (OSError, ValueError) as error:
         raise mistake(path, "", f"cannot be read: {getattr(error, 'strerror', error)}.") from error
-    if len(data) > limit_mb * 10**6:
-        raise mistake(path, "", f"is larger than the limit of {limit_mb} MB.")
-    return data
+
+
+def read_head(path: Path, count: int) -> str:
+    """The first bytes of any file, as text of a kind. The cut may go through a character."""
+    data = _first_bytes(path, count)
+    try:
+        return _decode(data).lstrip("\ufeff")
+    except UnicodeError:
+        return data.removeprefix(codecs.BOM_UTF8).decode("latin-1").replace("\x00", "")
 
 
 def read_text(path: Path, limit_mb: int, names_matter: bool = True) -> str:

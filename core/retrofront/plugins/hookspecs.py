@@ -13,6 +13,7 @@ from retrofront.plugins.cash_flows import CashFlow
 from retrofront.plugins.commands import Command
 from retrofront.plugins.components import ComponentType, Quantities
 from retrofront.plugins.details import Detail
+from retrofront.plugins.importers import Importer
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
 from retrofront.plugins.records import Building, Option, Part, Space
@@ -91,6 +92,11 @@ def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, 
     `shape` holds those of length, depth, storeys, windows and orientation that were given. The plugin that pluggy
     calls first decides: the last one loaded.
     """
+
+
+@hookspec
+def retrofront_importers() -> Iterable[Importer] | None:
+    """Return readers of building models, for `retrofront new --from`. Of those that recognise a file, the last counts."""
 
 
 @hookspec
