@@ -28,7 +28,7 @@ from retrofront.plugins.commands import Command, Output
 from retrofront.plugins.components import Amount, ComponentType, IfAny, PerUnit, Quantities
 from retrofront.plugins.details import Detail
 from retrofront.plugins.hookspecs import hookimpl
-from retrofront.plugins.importers import BuildingModel, Importer, ModelBuilding, ModelFile, Surface
+from retrofront.plugins.importers import BuildingModel, Draft, Importer, ModelBuilding, ModelFile, Surface
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
 from retrofront.plugins.records import Building, Option, Part, Space
@@ -52,6 +52,7 @@ __all__ = [
     "Constraint",
     "DataError",
     "Detail",
+    "Draft",
     "Effort",
     "Floats",
     "Front",

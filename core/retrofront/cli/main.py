@@ -17,15 +17,15 @@ from typer.core import TyperGroup
 
 import retrofront
 from retrofront.analysis.one_plan import look_at
-from retrofront.cli import added, catalogue, overview, summary, terminal, what_if
+from retrofront.cli import added, calibration, catalogue, overview, starter, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.plugin_package import write_plugin_package
-from retrofront.cli.starter import write_starter
 from retrofront.errors import InfeasibleError, Mistake, NoPlanFoundError, RetrofrontError, StudyError, mistake
 from retrofront.files.output import check_writable, write_files
 from retrofront.plugins.registry import Registry
 from retrofront.report.page import report_html
 from retrofront.study.keys import METHODS
+from retrofront.study.outline import TABLE_SUFFIXES
 
 
 class _Commands(TyperGroup):
@@ -111,7 +111,7 @@ def _output(as_json: bool) -> Iterator[Callable[[Any], None]]:
     """Yields a printer of JSON. Whatever plugins print meanwhile goes to standard error."""
     real = sys.stdout
     with contextlib.redirect_stdout(sys.stderr if as_json else real):
-        yield lambda data: print(data if isinstance(data, str) else json.dumps(data, indent=1), file=real)
+        yield lambda data: print(data if isinstance(data, str) else json.dumps(data, indent=1, default=str), file=real)
 
 
 @app.command()
@@ -276,10 +276,35 @@ def evaluate(
 
 
 @app.command()
-def check(study: StudyPath, weather: WeatherPath = None, plugin: Plugins = None) -> None:
+def check(study: StudyPath, weather: WeatherPath = None, plugin: Plugins = None, as_json: AsJson = False) -> None:
     """Look for mistakes in a study, and show what was understood."""
-    loaded = _load(study, weather, plugin)
-    overview.show_study(loaded)
+    with _output(as_json) as print_json:
+        loaded = _load(study, weather, plugin)
+        overview.show_study(loaded)
+        if as_json:
+            print_json(overview.as_data(loaded))
+
+
+@app.command()
+def calibrate(
+    study: StudyPath,
+    out: Annotated[Path, typer.Option(metavar="FILE.toml", help="The study with the fitted values in it.")],
+    choose: Choose = None,
+    weather: WeatherPath = None,
+    plugin: Plugins = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit what is uncertain to the buildings' bills, and give the range of a plan's saving."""
+    with _output(as_json) as print_json:
+        loaded = _load(study, weather, plugin)
+        with terminal.progress() as progress:
+            found = retrofront.calibrate(loaded, parse_choices(loaded, choose or []), progress=progress)
+        found.save(out)
+        terminal.warn([*loaded.warnings, *found.warnings])
+        if as_json:
+            print_json(found.to_json())
+        else:
+            calibration.show_calibration(found, out)
 
 
 @app.command()
@@ -302,7 +327,16 @@ def plugins(plugin: Plugins = None) -> None:
 @app.command()
 def new(
     folder: Annotated[Path | None, typer.Argument(metavar="DIR")] = None,
-    length: Annotated[float | None, typer.Option(metavar="M", help="Of the building.")] = None,
+    source: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE", help="gbXML, IFC, IDF, epJSON, CityJSON, or a table of buildings."),
+    ] = None,
+    archetype: Annotated[str | None, typer.Option(metavar="COUNTRY", help="Take what is typical there: SE.")] = None,
+    built: Annotated[int | None, typer.Option(metavar="YEAR")] = None,
+    kind: Annotated[str | None, typer.Option(metavar="flats|house")] = None,
+    floor_area: Annotated[float | None, typer.Option(metavar="M2", help="Heated.")] = None,
+    weather: Annotated[Path | None, typer.Option(metavar="FILE", help="Copied beside the study.")] = None,
+    length: Annotated[float | None, typer.Option(metavar="M", help="Of a box-shaped building.")] = None,
     depth: Annotated[float | None, typer.Option(metavar="M")] = None,
     storeys: Annotated[int | None, typer.Option(metavar="N")] = None,
     windows: Annotated[float | None, typer.Option(metavar="SHARE", help="Of the facades, such as 0.2.")] = None,
@@ -322,10 +356,22 @@ def new(
         return
     if folder is None:
         raise mistake("retrofront new", "DIR", "is missing: name the folder for the study.")
-    shape = {"length": length, "depth": depth, "storeys": storeys, "windows": windows, "orientation": orientation}
-    paths = write_starter(folder, Registry(plugin or ()), shape, workbook)
-    terminal.say(f"Wrote {' and '.join(map(str, paths))}. Replace the assumed values with your own, then:")
-    terminal.say(f"  retrofront check {terminal.quoted(paths[0])}\n  retrofront run {terminal.quoted(paths[0])}")
+    shape = _given(length=length, depth=depth, storeys=storeys, windows=windows, orientation=orientation)
+    if source is None and archetype is not None and Path(archetype).suffix.lower() in TABLE_SUFFIXES:
+        source, archetype = Path(archetype), None
+    facts = _given(country=archetype, built=built, kind=kind, floor_area=floor_area)
+    registry = Registry(plugin or ())
+    if source is None and not facts:
+        draft = starter.starter(registry, shape, workbook, weather)
+    elif shape:
+        raise mistake("retrofront new", f"--{next(iter(shape))}", "describes a box, and not a model or an archetype.")
+    else:
+        draft = starter.drafted(registry, source, facts, workbook, weather)
+    starter.show_draft(draft, starter.write_draft(folder, draft, registry, weather))
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _as_command(command: retrofront.Command) -> Any:

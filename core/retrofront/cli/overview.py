@@ -3,10 +3,12 @@
 import collections
 import contextlib
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any
 
 from attrs import evolve
 
+from retrofront.calibration.meters import against_bills
 from retrofront.cli import terminal
 from retrofront.errors import DataError
 from retrofront.evaluation.appraisal import Appraisal
@@ -16,6 +18,7 @@ from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
+from retrofront.plugins.records import Building
 from retrofront.results import wording
 from retrofront.results.assemble import column_of
 from retrofront.results.record import Column
@@ -31,8 +34,8 @@ def show_study(study: Study) -> None:
     shown: list[str | None] = [building.id for building in study.buildings[:_SHOWN]]
     shown += [None] * (len(study.members) > 1)
     figures = list(_figures(formulas, [each.name for each in question.objectives], shown))
-    wanted = {formula: formula for _, own in figures for formula in own if formula}
-    appraisal = Appraisal(formulas.inventory, dict(wanted.items()), read_choices(study, {}))
+    wanted: dict[Hashable, Formula] = {formula: formula for _, own in figures for formula in own if formula}
+    appraisal = Appraisal(formulas.inventory, wanted, read_choices(study, {}))
     if any(study.values.values()):  # a condition that cannot be worked out shows only when it is used
         formulas.lacking(name for name, each in study.registry.objectives.items() if each.role)
     terminal.warn([*study.warnings, *formulas.omissions(study.registry.objectives)])
@@ -57,11 +60,24 @@ def show_study(study: Study) -> None:
     for weather in {member.weather.digest: member.weather for member in study.members}.values():
         means = f"mean {weather.temperature.mean():.1f} °C, sun {weather.total.sum() / 1000:,.0f} kWh/m²"
         terminal.say(f"\nWeather: {weather.name}, latitude {weather.latitude:g}°, {means}.")
+    for building in [each for each in study.buildings if each.bills][:_SHOWN]:
+        terminal.say(f"\n{against_bills(study, building)}")
     unused = {option.id for option in study.options} - {
         o.id for m in study.members for s in m.spaces for o in s.options
     }
     if unused:
         terminal.say(f"No space takes these options: {', '.join(sorted(unused)[:20])}{', …' * (len(unused) > 20)}")
+
+
+def as_data(study: Study) -> dict[str, Any]:
+    """Every member and space with all its keys, given or not. A space's `options` are their ids."""
+
+    def member(each: Building) -> dict[str, Any]:
+        spaces = [{**space.values, "options": [option.id for option in space.options]} for space in each.spaces]
+        return {**each.values, "spaces": spaces, "bills": [bill.as_data() for bill in each.bills]}
+
+    buildings, plants = ({each.id: member(each) for each in own} for own in (study.buildings, study.plants))
+    return {"buildings": buildings, "plants": plants, "warnings": list(study.warnings)}
 
 
 def _figures(

@@ -17,6 +17,13 @@ def check_writable(folder: Path) -> None:
         try_writing(folder)
 
 
+def write_new_files(folder: Path, contents: Mapping[str, bytes]) -> None:
+    """As `write_files`, but nothing is overwritten."""
+    for path in (folder / name for name in contents if (folder / name).exists()):
+        raise mistake(path, "", "already exists, and was left as it is. Choose another folder.")
+    write_files(folder, contents)
+
+
 def write_files(folder: Path, contents: Mapping[str, bytes]) -> None:
     """Names may lead into subfolders.
 

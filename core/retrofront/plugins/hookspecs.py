@@ -13,7 +13,7 @@ from retrofront.plugins.cash_flows import CashFlow
 from retrofront.plugins.commands import Command
 from retrofront.plugins.components import ComponentType, Quantities
 from retrofront.plugins.details import Detail
-from retrofront.plugins.importers import Importer
+from retrofront.plugins.importers import BuildingModel, Draft, Importer
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
 from retrofront.plugins.records import Building, Option, Part, Space
@@ -86,17 +86,22 @@ def retrofront_solvers() -> Iterable[Solver] | None:
 
 
 @hookspec
-def retrofront_starter(shape: Mapping[str, float], workbook: bool) -> dict[str, Any] | None:
+def retrofront_starter(shape: Mapping[str, float], workbook: bool, weather: str | None) -> dict[str, Any] | None:
     """Return the files that `retrofront new` writes, by name: text, or for a workbook, rows by sheet.
 
-    `shape` holds those of length, depth, storeys, windows and orientation that were given. The plugin that pluggy
-    calls first decides: the last one loaded.
+    `shape` holds those of length, depth, storeys, windows and orientation that were given. `weather` is the name of a
+    weather file that will lie beside them. The plugin that pluggy calls first decides: the last one loaded.
     """
 
 
 @hookspec
+def retrofront_draft(model: BuildingModel, workbook: bool, weather: str | None) -> Draft | None:
+    """As `retrofront_starter`, for `new --from` and `new --archetype`. An archetype is a building with no surfaces."""
+
+
+@hookspec
 def retrofront_importers() -> Iterable[Importer] | None:
-    """Return readers of building models, for `retrofront new --from`. Of those that recognise a file, the last counts."""
+    """Return readers of building models, for `retrofront new --from`. The last that recognises a file counts."""
 
 
 @hookspec

@@ -1,9 +1,9 @@
 """Importers: readers of building models, from which `retrofront new --from` drafts a study."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from attrs import field, frozen, validators
 
@@ -54,7 +54,7 @@ class ModelBuilding:
 
     `floor_area` and `volume` are those of the heated rooms. A model of the outside alone gives `outer_volume`, and has
     `has_openings` off: its walls then include their windows. `perimeter` is the m of the ground floor's edge that
-    is not on a party wall.
+    is not on a party wall. `kind` is "flats" or "house". `country` goes before the model's.
     """
 
     id: str
@@ -66,6 +66,8 @@ class ModelBuilding:
     perimeter: float | None = field(default=None, kw_only=True)
     storeys: int | None = field(default=None, kw_only=True)
     built: int | None = field(default=None, kw_only=True)
+    kind: str | None = field(default=None, kw_only=True)
+    country: str | None = field(default=None, kw_only=True)
 
 
 @frozen
@@ -87,3 +89,13 @@ class Importer:
     name: str
     recognises: Callable[[ModelFile], bool] = field(validator=validators.is_callable())
     read: Callable[[ModelFile], BuildingModel] = field(validator=validators.is_callable())
+
+
+@frozen
+class Draft:
+    """A new study. `files` are as from `retrofront_starter`. The others are sentences on how it was made."""
+
+    files: Mapping[str, Any]
+    read: tuple[str, ...] = field(default=(), kw_only=True, converter=tuple[str, ...])
+    assumed: tuple[str, ...] = field(default=(), kw_only=True, converter=tuple[str, ...])
+    left_out: tuple[str, ...] = field(default=(), kw_only=True, converter=tuple[str, ...])

@@ -11,7 +11,7 @@ from attrs import frozen
 from retrofront.errors import mistake
 from retrofront.files.numbers import Unreadable, parse_number
 from retrofront.files.sheets import Stored, Uncomputed
-from retrofront.files.tables import Table, column_name, read_table
+from retrofront.files.tables import IsHeader, Table, column_name, read_table
 from retrofront.files.units import factor, split_basis, split_header
 from retrofront.plugins.keys import Key
 
@@ -111,9 +111,11 @@ def file_and_sheet(folder: Path, reference: str) -> tuple[Path, str]:
     return folder / name.strip().replace("\\", "/"), sheet
 
 
-def table_rows(folder: Path, reference: str, section: str) -> TableRows:
+def table_rows(
+    folder: Path, reference: str, section: str, is_header: IsHeader | None = None, needs: str = "a column `id`"
+) -> TableRows:
     path, sheet = file_and_sheet(folder, reference)
-    table = read_table(path, _is_header, "a column `id`", sheet, section)
+    table = read_table(path, is_header or _is_header, needs, sheet, section)
     columns = _columns(table)
     if not table.rows:
         raise mistake(table.source, "", "has a header, but no rows.")
