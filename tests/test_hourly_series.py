@@ -59,7 +59,7 @@ def test_a_replacement_without_series_leaves_them_to_the_built_in_model_and_says
     study = load(tmp_path, data, MODEL.replace('hourly_outputs=["room_power"]', ""))
     ours, usual = retrofront.evaluate(study, work), retrofront.evaluate(studies.load(tmp_path, data), work)
     assert (ours["final_heating"] == usual["final_heating"], ours["space_heating"] == usual["space_heating"]) == (1, 0)
-    assert re.search("has no `hourly_outputs`.*still drives .*'heat pump'.*'meter'", study.warnings[-1])
+    assert re.search("has no `hourly_outputs`.*still get 'room_power' from", study.warnings[-1])
 
 
 def test_a_plugin_reads_the_built_in_model_s_hours(tmp_path, monkeypatch):
@@ -102,3 +102,12 @@ def test_a_scenario_is_simulated_anew_if_a_plugin_s_series_may_read_its_prices(t
 def test_a_faulty_series_names_its_plugin(tmp_path, old, new, words):
     with pytest.raises(retrofront.RetrofrontError, match=words):
         retrofront.evaluate(load(tmp_path, studies.with_systems(), MODEL.replace(old, new)))
+
+
+def test_a_replacement_that_lacks_a_response_is_named(tmp_path):
+    old_meter = (
+        "@retrofront.hookimpl\ndef retrofront_simulations():\n    none = lambda b: lambda t, w: dict.fromkeys(w, 0)\n"
+        "    return [retrofront.Simulation('meter', ['h_window'], ['peak/*', 'surplus/*'], none, replaces=True)]"
+    )
+    with pytest.raises(retrofront.PluginError, match=r"battery_loss.*mine0\.py' replaces 'meter', which does"):
+        retrofront.evaluate(load(tmp_path, studies.with_physics(studies.small()), old_meter))

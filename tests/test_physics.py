@@ -19,6 +19,9 @@ from support.shared import shared
 SLAB = {"id": "floor", "type": "floor", "area": 1000, "u": 1.0, "ground": "slab", "perimeter": 200}
 PUMP = {"id": "pump", "type": "heating", "carrier": "electricity", "cost": 1, "lifetime": 20}
 ROD = {"carrier": "electricity", "efficiency": 1}
+HALF = PUMP | {"efficiency": 3, "capacity_share": 0.5, "backup": {"carrier": "district", "efficiency": 0.9}}
+BURIED = {"id": "buried", "type": "wall", "area": 90, "u": 2, "ground": True, "depth": 1.5}
+COLDER = studies.CLIMATE | {"temperature": [each - 3 for each in studies.CLIMATE["temperature"]]}
 NEW = {"id": "new", "cost": 1, "lifetime": 20}
 
 
@@ -28,6 +31,11 @@ def with_parts(*spaces, options=(), **building):
     del data["buildings"][0]["spaces"][1]["delta_u"]  # which has a warning of its own
     data["buildings"][0]["spaces"] += spaces
     data["options"] += options
+    return data
+
+
+def with_upkeep(data):
+    data["buildings"][0]["spaces"][5]["maintenance"] = 5000
     return data
 
 
@@ -67,7 +75,7 @@ def test_a_slab_loses_what_the_soil_conducts_in_two_dimensions(tmp_path, u):
 def test_the_wave_is_coldest_a_month_after_midwinter_in_either_hemisphere():
     for coldest in (400, 4700):
         outdoor = 8 - 9 * np.cos(2 * np.pi * (np.arange(8760) - coldest) / 8760) + np.tile(np.arange(24) - 11.5, 365)
-        calm, wave = ground.soil_temperatures(outdoor)
+        calm, wave = ground.soil_differences(outdoor)
         assert (wave.argmin(), wave.min()) == pytest.approx((coldest + 730, -9), abs=0.01)
         assert outdoor + calm == pytest.approx(8)
 
@@ -148,6 +156,17 @@ def test_keys_that_do_not_go_together_are_refused(tmp_path, data, words):
         (with_parts() | {"limits": {"overheating": {"max": 99}}}, r"options\[ventilation-1\]: recovers heat all"),
         (with_parts(options=[PUMP | {"carnot_share": 0.4}]), "no `source`.*has no `radiators`"),
         (with_parts(options=[PUMP | ROD | {"backup": ROD}]), "never runs"),
+        (with_parts(options=[PUMP | ROD | {"hot_water_temperature": 60}]), "counts only with `carnot_share`"),
+        (with_parts(options=[PUMP | {"carnot_share": 0.4, "carrier": "district"}]), "for a compressor"),
+        (with_parts(options=[PUMP | {"carnot_share": 0.4}], radiators={"supply": 80, "outdoor": -9}), "over 60 °C"),
+        (with_parts(options=[HALF], profiles={"heating_setpoint": [17] * 6 + [21] * 18}), "has a setback"),
+        (with_parts(options=[HALF]) | {"scenarios": {"cold": {"weather": COLDER}}}, "never too small"),
+        (with_upkeep(with_parts(options=[HALF])), "'pump' has a backup on today's carrier.*keeps_part"),
+        (with_upkeep(with_parts(options=[HALF | {"keeps_part": True}])), "^$"),
+        (with_parts(cooling_setpoint=26), "recovers heat all summer"),
+        (with_parts(SLAB | {"perimeter": 20}), "at least 112 m"),
+        (with_parts(SLAB | {"ground": "cellar"}, BURIED), "beside an unheated cellar"),
+        (with_parts({"id": "a", "type": "airtightness", "n50": 12}), "`infiltration` of .* has no effect"),
         (with_parts({"id": "b", "type": "battery", "capacity": 9}), "no space of type 'pv'"),
         (
             with_parts({"id": "a", "type": "airtightness"}, options=[NEW | {"type": "airtightness", "n50": 6}]),
@@ -165,7 +184,7 @@ def test_a_price_list_gives_a_heat_pump_s_source_and_backup(tmp_path, cell, sour
     pump, data = PUMP | {"carnot_share": 0.5, "capacity": 30}, with_parts()
     with (tmp_path / "prices.csv").open("w", newline="", encoding="utf-8") as file:
         row = pump | {"Source": cell, "backup.carrier": "district", "Backup efficiency (%)": 90}
-        csv.writer(file).writerows([row, row.values()])
+        csv.writer(file).writerows([[*row, "Source"], [*row.values(), "a quotation"]])
     typed = pump | {"source": source, "backup": {"carrier": "district", "efficiency": 0.9}}
     from_table, from_toml = (
         retrofront.evaluate(studies.load(tmp_path, data | {"options": options}), {"house": {"heat": "pump"}})
@@ -192,3 +211,38 @@ def test_a_released_plugin_keeps_the_names_that_the_physics_now_has(tmp_path):
     assert retrofront.evaluate(studies.load(tmp_path, data, plugins=[tmp_path / "old.py"]), work) == before | {
         "room": 7
     }
+
+
+CELLAR = SLAB | {"ground": "cellar", "depth": 2, "cellar_height": 2.4}
+WARM_PUMP = {"id": "heat", "type": "heating", "carrier": "electricity", "carnot_share": 0.5, "source": "ground"}
+SMALL = {"capacity": 30, "backup": ROD}
+
+
+@pytest.mark.parametrize(
+    ("inherited", "own", "meant"),
+    [
+        (CELLAR, {"ground": "slab"}, SLAB),
+        (CELLAR, {"ground": "Cellar", "u": 0.5}, CELLAR),
+        (CELLAR, {"b": 0.5}, {"id": "floor", "type": "floor", "area": 1000, "u": 1.0}),
+        (WARM_PUMP | SMALL, {"carrier": "district", "efficiency": 0.9}, {"id": "heat", "type": "heating"}),
+        (WARM_PUMP | SMALL, {"efficiency": 1}, {"id": "heat", "type": "heating", "carrier": "electricity"}),
+        (WARM_PUMP | SMALL, {"carnot_share": 0.4}, WARM_PUMP | SMALL),
+        (WARM_PUMP | SMALL | {"source_temperature": 15}, {"source": "air"}, WARM_PUMP | SMALL),
+    ],
+)
+def test_a_building_inherits_only_what_fits_its_own_keys(tmp_path, inherited, own, meant):
+    def values(space, **more):
+        data = with_parts()
+        house = data["buildings"][0]
+        house["spaces"] = [*(each for each in house["spaces"] if each["id"] != space["id"]), space]
+        data["templates"] = {"usual": {key: value for key, value in house.items() if key != "id"}}
+        data["buildings"] = [{"id": "house", "template": "usual", **more}]
+        return retrofront.evaluate(studies.load(tmp_path, data))
+
+    assert values(inherited, spaces=[{"id": inherited["id"]} | own]) == values(meant | own)
+
+
+def test_a_scenario_can_change_the_price_of_a_kw(tmp_path):
+    data = with_parts(options=[PUMP | ROD | SMALL | {"cost_per_kw": 1000}])
+    study = studies.load(tmp_path, data | {"scenarios": {"dear": {"options": {"pump": {"cost_per_kw": 2000}}}}})
+    assert retrofront.evaluate(study.scenarios["dear"], {"house": {"heat": "pump"}})["investment"] == 60_001

@@ -27,6 +27,7 @@ def with_a_pump_today():
     data["buildings"][0]["profiles"] = {"heating_setpoint": [18] * 6 + [22.5] * 18}  # the windows open first
     data["buildings"][0]["spaces"][5] = {
         **{"id": "heat", "type": "heating", "carrier": "electricity", "carnot_share": 0.45, "source": "water"},
+        **{"cost_per_kw": 9000, "remaining_life": 6, "renewal_cost": 1e5, "lifetime": 15},
         **{"capacity_share": 0.4, "sized_for_hot_water": False, "backup": {"carrier": "district", "efficiency": 0.8}},
     }
     return data
@@ -112,7 +113,7 @@ def test_a_system_and_its_backup_deliver_just_the_heat_that_is_needed(seed):
     needed, (own, backup), sums = rooms.clip(0) + profiles @ amounts, np.empty((2, HOURS, LANES)), np.empty((4, LANES))
 
     def run(carnot_share):
-        kernel.supply_heat(
+        kernel.dispatch_heat(
             (rooms, supply, profiles, amounts), rates, carnot_share, capacity, 1 / 0.8, (own, backup), sums
         )
 

@@ -20,13 +20,13 @@ _B = Key(
     default=1.0,
     low=0,
     high=1.5,
-    instead_of=("ground",),
+    instead_of=("ground", "perimeter"),
 )
-_BLINDS = Key("blinds", "share", "of the sun that they let through while they are down", low=0, high=1, gives_way=True)
+_BLINDS = Key("blinds", "share", "of the sun that blinds let through while down", low=0, high=1, gives_way=True)
 _BLINDS_ABOVE = Key(
     "blinds_above",
     "W/m²",
-    "of sun on the window's plane, above which they are down",
+    "of sun on the window's plane, above which blinds are down",
     default=300.0,
     low=0,
     high=1200,
@@ -108,7 +108,9 @@ def _check_window(record: Option | Space) -> None:
 def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     for member in study.members:
         for space in (space for space in member.spaces if space.type in _TILTS):
-            yield from ((f"{member.id}/{space.id}", cause) for cause in _doubts(space))
+            yield from (
+                (f"{member.id}/{space.id}", cause) for cause in (*_doubts(space), *ground.doubts(member, space))
+            )
 
 
 def _doubts(space: Space) -> Iterator[str]:

@@ -5,6 +5,7 @@ The soil smooths out everything quicker. Both coefficients are in W/K, and add u
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,13 @@ from retrofront import Building, DataError, Floats, Key, Space
 
 _OUTER_SURFACE = 0.04  # m²·K/W
 _SECONDS_A_YEAR = 8760 * 3600
+_USUAL_DEPTH = {"slab": 0.0, "cellar": 1.5}  # m
+_USUAL_WALLS = {"slab": 0.3, "cellar": 0.2}  # m
 _LAG = 730  # hours: the standard's month
 
 
 def _key(name: str, unit: str, meaning: str, low: float, high: float, default: float | None = None) -> Key:
-    return Key(name, unit, meaning, default=default, low=low, high=high, gives_way=True)
+    return Key(name, unit, meaning, default=default, low=low, high=high, belongs_to=("ground",), gives_way=True)
 
 
 CONDUCTIVITY = _key("soil_conductivity", "W/m·K", "clay 1.5, sand 2, rock 3.5", 0.3, 6, 2.0)
@@ -33,10 +36,12 @@ FLOOR_ON = Key(
     instead_of=("b",),
     gives_way=True,
 )
-PERIMETER = _key("perimeter", "m", "with `ground`: the edge that faces outdoors, without party walls", 0.1, 1e5)
+PERIMETER = Key(
+    "perimeter", "m", "with `ground`: the outer edge, without party walls", low=0.1, high=1e5, gives_way=True
+)
 FLOOR_DEPTH = _key("depth", "m", "below the ground outside: of a slab (0), or of the cellar's floor (1.5)", 0, 30)
 WALL_THICKNESS = _key("wall_thickness", "m", "of the walls around a slab (0.3) or a cellar (0.2)", 0.05, 3)
-CELLAR_HEIGHT = _key("cellar_height", "m", "inside, from its floor", 0.1, 30, 2.2)
+CELLAR_HEIGHT = _key("cellar_height", "m", "of the cellar, from floor to ceiling", 0.1, 30, 2.2)
 CELLAR_WALL_U = _key("cellar_wall_u", "W/m²·K", "as in open air; the default is 200 mm of concrete", 0.05, 10, 3.7)
 CELLAR_FLOOR_U = _key("cellar_floor_u", "W/m²·K", "without the soil; the default is 200 mm of concrete", 0.05, 10, 3.7)
 CELLAR_AIR = _key("cellar_air", "1/h", "outdoor air through the cellar", 0, 20, 0.3)
@@ -89,24 +94,40 @@ def is_on_soil(space: Space) -> bool:
 
 
 def check(space: Space) -> None:
-    keys = SPACE_KEYS.get(space.type, ())
-    needed = PERIMETER if space.type == "floor" else WALL_DEPTH
-    if not is_on_soil(space):
-        for key in (key for key in keys[1:] if space.states(key) and not space.states(keys[0])):
-            raise DataError(f"`{key.name}` counts only with `ground`. Add that, or remove it.")
-    elif not space.states(needed):
-        raise DataError(f"add `{needed.name}` ({needed.meaning.removeprefix('with `ground`: ')}).")
-    elif space["b"] != 1:
+    if space.type == "floor":
+        _check_floor(space)
+    elif space.states(WALL_DEPTH) and not space.states(WALL_IN):
+        raise DataError("`depth` counts only with `ground`. Add that, or remove it.")
+    elif space.read(WALL_IN) and not space.states(WALL_DEPTH):
+        raise DataError("add `depth`: the m that it reaches below the ground outside.")
+    if is_on_soil(space) and space["b"] != 1:
         raise DataError("has both `ground` and `b`, which would count the soil twice. Remove `b`.")
-    elif space.read(FLOOR_ON) == "slab":
-        for key in (key for key in _CELLAR_KEYS if space.states(key)):
-            raise DataError(f'`{key.name}` counts only with `ground = "cellar"`.')
-    elif space.read(FLOOR_ON) == "cellar" and _depth(space) > space.read(CELLAR_HEIGHT):
-        if space.states(FLOOR_DEPTH):
-            raise DataError(
-                f"the cellar's `depth` is more than its `cellar_height` of {space.read(CELLAR_HEIGHT):g} m."
-            )
-        raise DataError(f"add `depth`: the default of {_depth(space):g} m is more than the `cellar_height`.")
+
+
+def _check_floor(floor: Space) -> None:
+    lies_on = floor.read(FLOOR_ON)
+    stated = [key.name for key in SPACE_KEYS["floor"] if floor.states(key)]
+    of_cellar = [key.name for key in _CELLAR_KEYS if floor.states(key)]
+    if stated and not lies_on:
+        raise DataError(f"`{stated[0]}` counts only with `ground`. Add that, or remove it.")
+    if lies_on and not floor.states(PERIMETER):
+        raise DataError("add `perimeter`: the m of its outer edge, without party walls.")
+    if lies_on == "slab" and of_cellar:
+        raise DataError(f'`{of_cellar[0]}` counts only with `ground = "cellar"`.')
+    if lies_on == "cellar" and _depth(floor) > floor.read(CELLAR_HEIGHT):
+        height = floor.read(CELLAR_HEIGHT)
+        raise DataError(
+            f"the cellar's `depth` of {_depth(floor):g} m is more than its `cellar_height` of {height:g} m."
+        )
+
+
+def doubts(building: Building, space: Space) -> Iterator[str]:
+    floors = {each.read(FLOOR_ON) for each in building.spaces}
+    if space.read(WALL_IN) and "cellar" in floors and "slab" not in floors:
+        yield "lies in the soil beside an unheated cellar, whose walls are counted already. Remove it if it is one."
+    shortest = 2 * math.sqrt(math.pi * space["area"])  # around a circle
+    if space.read(FLOOR_ON) and space.read(PERIMETER) < shortest / 4:
+        yield f"has a short `perimeter` for its area. Without party walls it would be at least {shortest:.0f} m."
 
 
 def coefficients(building: Building, space: Space, u: float) -> Coefficients:
@@ -118,11 +139,12 @@ def coefficients(building: Building, space: Space, u: float) -> Coefficients:
         return _slab(soil, space, u)
     # The floor below matters a little. It is taken as it is today, so that the parts' losses add up.
     slabs = [each for each in building.spaces if each.read(FLOOR_ON) == "slab"]
-    floor = _floor_thickness(soil, deepest := max(slabs, key=_depth), deepest["u"]) if slabs else math.inf
-    return _wall(soil, space["area"], space.read(WALL_DEPTH), soil.as_thick_as(u), floor)
+    slab = max(slabs, key=_depth, default=None)
+    floor_thickness = _floor_thickness(soil, slab, slab["u"]) if slab else math.inf
+    return _wall(soil, space["area"], space.read(WALL_DEPTH), soil.as_thick_as(u), floor_thickness)
 
 
-def soil_temperatures(outdoor: Floats) -> tuple[Floats, Floats]:
+def soil_differences(outdoor: Floats) -> tuple[Floats, Floats]:
     """By hour, in K: how far the year's mean lies above the outdoor air, and the yearly wave as it arrives."""
     turn = np.exp(2j * np.pi * np.arange(len(outdoor)) / len(outdoor))
     wave = 2 * (turn * (outdoor / turn).mean()).real  # the first term of the year's Fourier series
@@ -130,12 +152,12 @@ def soil_temperatures(outdoor: Floats) -> tuple[Floats, Floats]:
 
 
 def _depth(floor: Space) -> float:
-    return float(floor.read(FLOOR_DEPTH) if floor.states(FLOOR_DEPTH) else 1.5 * (floor.read(FLOOR_ON) == "cellar"))
+    return float(floor.read(FLOOR_DEPTH) if floor.states(FLOOR_DEPTH) else _USUAL_DEPTH[floor.read(FLOOR_ON)])
 
 
 def _floor_thickness(soil: _Soil, floor: Space, u: float) -> float:
     """The standard's d_t in m: the heat passes the floor, and then the width of the wall."""
-    walls = floor.read(WALL_THICKNESS) or (0.2 if floor.read(FLOOR_ON) == "cellar" else 0.3)
+    walls = floor.read(WALL_THICKNESS) or _USUAL_WALLS[floor.read(FLOOR_ON)]
     return float(walls + soil.as_thick_as(u))
 
 

@@ -163,6 +163,7 @@ def ledger(data, weathers, choices, when):
             lives += [(space, range(old, removed, space["lifetime"]), removed)] if old is not None else []
             for part, purchases, stop in lives:
                 size, peak = size_of(part, space), peaks[start + 1 if part is option else 1][member["id"]]
+                peak = sizes[member["id"], part["id"]] if part is space and "capacity_share" in part else peak
                 first = part.get("cost", part.get("material", 0) + part.get("labour", 0))
                 again = part.get("renewal_cost", part.get("replacement_cost", first))
                 price, wears_out = again * size + part.get("cost_per_kw", 0) * peak, old

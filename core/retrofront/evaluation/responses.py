@@ -19,7 +19,7 @@ from retrofront.study.model import Study
 class Feed:
     """A term that adds to a simulation's inputs: the response `name` of `responder` or, with none, a switch.
 
-    `weights` and `totals` are numbers of totals: how much of it each input gets, and what it depends on.
+    `weights` and `totals` are columns of the totals: how much of it each input gets, and what it depends on.
     """
 
     name: str

@@ -237,7 +237,8 @@ class Tabulator:
             # A plant need not add anything to its buildings' responses, and it may have some that they lack.
             if member.serves or (member.plant and self._simulation(member.plant, factor.name)):
                 return Additive.zero(sums.width)
-            raise PluginError(f"'{total.name}' is given per unit of '{factor.name}', which no simulation gives.")
+            why = self.study.registry.why_not_given(factor.name)
+            raise PluginError(f"'{total.name}' is given per unit of '{factor.name}', which no simulation gives.{why}")
         scenario = self._simulated_in(total.scenario, member, factor)
         return sums.weight(Term(member.id, factor.name, period, factor.switch, scenario))
 

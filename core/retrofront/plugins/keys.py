@@ -34,6 +34,7 @@ class Key:
     "limits" are written as the study's own, and `plan.meets` makes a condition of them.
     An absent key has its `default`. A key may stand `instead_of` some others together: where a scenario or a
     building overrides values with the one or the others, what it inherited of the opposite kind is dropped.
+    One that `belongs_to` some others is not inherited from a template if one of those is dropped, or gets another text.
     A key that `gives_way` is dropped if another plugin has one of its name. `record.read(key)` allows for that.
     """
 
@@ -50,4 +51,5 @@ class Key:
     lengths: tuple[int, ...] = field(default=(), kw_only=True)
     keys: tuple["Key", ...] = field(default=(), kw_only=True)
     instead_of: tuple[str, ...] = field(default=(), kw_only=True)
+    belongs_to: tuple[str, ...] = field(default=(), kw_only=True)
     gives_way: bool = field(default=False, kw_only=True)

@@ -22,7 +22,7 @@ from retrofront.plugins.hookspecs import PROJECT
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Objective
 from retrofront.plugins.series import Series
-from retrofront.plugins.simulations import Simulation
+from retrofront.plugins.simulations import Simulation, pattern_of
 from retrofront.plugins.solvers import Solver
 
 
@@ -54,6 +54,7 @@ class Registry:
         simulations = self.hooks.gather("retrofront_simulations", Simulation)
         self.simulations: dict[str, Simulation] = self._standing(simulations, Simulation)
         self.series = Series([each for _, each in simulations], self.simulations, self.owner)
+        self._replaced = [each for _, each in simulations if self.simulations[each.name] is not each]
         self.solvers: dict[str, Solver] = self._collect("retrofront_solvers", Solver)
         self.commands: dict[str, Command] = self._collect("retrofront_commands", Command)
         self._check_responses()
@@ -84,6 +85,13 @@ class Registry:
 
     def is_built_in(self, offered: object) -> bool:
         return self._is_own(self.owner(offered))
+
+    def why_not_given(self, response: str) -> str:
+        """A sentence to add, if the simulation that gave a response was replaced by one that does not."""
+        for replaced in (each for each in self._replaced if pattern_of(response, each.outputs)):
+            plugin = self.owner(self.simulations[replaced.name])
+            return f" Plugin '{plugin}' replaces '{replaced.name}', which does. Add it there, or {way_out(plugin)}."
+        return ""
 
     def has_added(self, hook: str) -> bool:
         """Whether a plugin that is not built in implements a hook."""

@@ -39,12 +39,11 @@ class Series:
 
     def warnings(self) -> Iterator[str]:
         for replaced in self._replaced:
-            readers = [f"'{name}'" for name, each in self._standing.items() if replaced in self.behind(each)]
-            if readers:
-                yield (
-                    f"The simulation '{replaced.name}' of plugin '{self._owner(self._standing[replaced.name])}' has no "
-                    f"`hourly_outputs`, so the model that it replaces still drives {', '.join(readers)}."
-                )
+            yield (
+                f"The simulation '{replaced.name}' of plugin '{self._owner(self._standing[replaced.name])}' has no "
+                f"`hourly_outputs`, so other simulations still get '{replaced.hourly_outputs[0]}' from the model that "
+                "it replaces."
+            )
 
     def _upstream(self, simulation: Simulation, readers: tuple[Simulation, ...]) -> Iterator[Simulation]:
         if simulation in readers:

@@ -18,7 +18,8 @@ class Hourly(Protocol):
     def __call__(self, totals: Mapping[str, Floats], names: Sequence[str]) -> Iterator[tuple[slice, dict[str, Floats]]]:
         """For each block of 32 plans: its place among the totals, and by name an array [hour, plan].
 
-        The next block may overwrite the arrays. A series that nothing gives is left out.
+        The next block may overwrite the arrays. A series that nothing gives is left out. Totals that do not fill the
+        last block are filled up with their last plan.
         """
 
     @property

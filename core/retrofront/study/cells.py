@@ -150,7 +150,7 @@ def _cells(table: Table, columns: list[tuple[str, str]], number: int, texts: lis
             cause = "has no header. If commas are both separator and decimal mark, save the table with semicolons."
             raise mistake(table.source, f"cell {column_name(index)}{number}", cause)
         if text and key:
-            row[key] = cell = Cell(text)
+            row[key + " " * index * (key in row)] = cell = Cell(text)  # only a remark's title can come twice
             cell.content, cell.header_unit, cell.mark, cell.source = text, unit, table.mark, table.source
             cell.name, cell.is_remark = f"{column_name(index)}{number}", bool(_REMARKS.fullmatch(key))
     return row

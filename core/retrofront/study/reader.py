@@ -93,9 +93,10 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         fields.finish()
     goals.check_levels(fields, study, [*study.limits, *conditions])
     fields.finish()
+    study = evolve(study, scenarios=scenarios)
     doubts = _doubts(study, scenarios)
     warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
-    return evolve(study, scenarios=scenarios, warnings=(*warnings, *registry.series.warnings()))
+    return evolve(study, warnings=(*warnings, *registry.series.warnings()))
 
 
 def _added_keys(registry: Registry) -> dict[str, Key]:

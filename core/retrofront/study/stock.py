@@ -165,8 +165,20 @@ class Stock:
 
 
 def _overlaid(base: Mapping[str, Any], own: Mapping[str, Any], declared: list[Key]) -> Mapping[str, Any]:
-    gone = overridden(own, declared) if base else set()
+    if not base:
+        return own
+    gone, given = overridden(own, declared), {canonical(key) for key in own}
+    changed = {canonical(key) for key in base} & (gone - given)
+    for key, value in own.items():
+        if isinstance(value, str) and canonical(value) != canonical(str(peek(base, key))) and _is_text(key, declared):
+            changed.add(canonical(key))
+    gone |= {key.name for key in declared if changed.intersection(key.belongs_to)}
     return {**{key: value for key, value in base.items() if canonical(key) not in gone}, **own}
+
+
+def _is_text(name: str, declared: list[Key]) -> bool:
+    """A table's numbers come as text too."""
+    return any(key.kind in ("text", "carrier") and key.name == canonical(name) for key in declared)
 
 
 def _spaces_overlaid(inherited: list[Row], own: list[Row], registry: Registry) -> list[Row]:

@@ -1,5 +1,6 @@
 """Sealing a building against leaks."""
 
+import math
 from collections.abc import Iterator
 
 from retrofront import Building, ComponentType, DataError, Key, Option, Part, Quantities, Space, Study, hookimpl
@@ -48,11 +49,16 @@ def retrofront_component_types() -> list[ComponentType]:
 def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     for building in study.buildings if study.registry.types[_TYPE] is _SEALING else ():
         for space in (space for space in building.spaces if space.type == _TYPE):
-            yield from ((f"{building.id}/{space.id}", cause) for cause in _no_tighter(building, space))
+            yield from ((f"{building.id}/{space.id}", cause) for cause in _doubts(building, space))
 
 
-def _no_tighter(building: Building, space: Space) -> Iterator[str]:
+def _doubts(building: Building, space: Space) -> Iterator[str]:
     today = _infiltration(Part(building, space, None))
+    if not math.isclose(today, building["infiltration"], rel_tol=0.2):
+        yield (
+            f"lets in {today:.3g} air changes an hour, so the building's `infiltration` of "
+            f"{building['infiltration']:g} has no effect. Make them agree, or give the space no figure."
+        )
     for option in space.options:
         if (sealed := _infiltration(Part(building, space, option))) > today:
             yield f"'{option.id}' lets in {sealed:.3g} air changes an hour, which is more than today's {today:.3g}."

@@ -12,13 +12,20 @@ import numpy as np
 
 from retrofront import Building, Floats, Hourly, Simulation, Simulator, hookimpl
 from retrofront_plugins.blocks import LANES, Totals, plan_count
-from retrofront_plugins.systems import meter, supply
+from retrofront_plugins.systems import dispatch, meter
+from retrofront_plugins.systems.dispatch import (
+    ENERGIES,
+    OVERSIZE,
+    Bought,
+    Sizing,
+    System,
+    demand_today,
+    demands,
+    water_profile,
+)
 from retrofront_plugins.systems.meter import BOUGHT
-from retrofront_plugins.systems.supply import ENERGIES, OVERSIZE, Bought, System, demand_today, demands, water_profile
 from retrofront_plugins.systems.water import hot_water
 from retrofront_plugins.thermal.series import ROOM_POWER
-
-PEAK_WITH_WATER = "peak_load/with_hot_water"  # kW
 
 
 @hookimpl
@@ -27,8 +34,8 @@ def retrofront_simulations() -> list[Simulation]:
     metered = functools.partial(driven, inputs=meter.INPUTS, prepare=meter.prepare, hourly_inputs=meter.SERIES)
     energies = [f"{kind}/*" for kind in ENERGIES]
     return [
-        driven("heat pump", supply.INPUTS, energies, _heating, hourly_outputs=(f"{BOUGHT}/*",)),
-        driven("peak with hot water", ("water_cut",), (PEAK_WITH_WATER,), _peak),
+        driven("heat pump", dispatch.INPUTS, energies, _heating, hourly_outputs=(f"{BOUGHT}/*",)),
+        driven("sizing load", ("water_cut",), ("sizing_load/*",), _sizing_load),
         Simulation("hot-water pump", ("water_cut",), ("hot_water_input/*",), _water_pump, smooth=True),
         metered("meter", outputs=("peak/*", "surplus/*", "battery_loss/*")),
         metered("tariff", outputs=("premium/*", "plant_premium/*"), reads_carriers=True),
@@ -61,10 +68,13 @@ def _pick(bought: dict[str, Bought], name: str) -> Floats:
     return bought[system].watts[carrier[0]] if kind == BOUGHT else bought[system].kwh[kind]
 
 
-def _peak(building: Building) -> Callable[..., Totals]:
+def _sizing_load(building: Building) -> Callable[..., Totals]:
+    """In kW, by the name of a `Sizing`."""
+
     def simulate(totals: Totals, wanted: Sequence[str], hourly: Hourly) -> Totals:
-        watts = [demand.peak(with_water=True) for demand in demands(building, totals, hourly)]
-        return {PEAK_WITH_WATER: np.concatenate(watts) / 1000}
+        today, blocks = demand_today(building, hourly), demands(building, totals, hourly)
+        watts = np.hstack([[Sizing.named(name).peak(demand, today) for name in wanted] for demand in blocks])
+        return dict(zip(wanted, watts / 1000, strict=True))
 
     return simulate
 

@@ -8,6 +8,7 @@ from retrofront import Building, ComponentType, DataError, Key, Option, Part, Qu
 
 TOTALS = ("battery:kwh", "battery:rate", "battery:round_trip")
 _CAPACITY = Key("capacity", "kWh", "what it gives out from full to empty", low=0, high=1e5)
+_NEW_CAPACITY = evolve(_CAPACITY, required=True)
 _POWER = Key("power", "kW", "the most in or out; half the capacity an hour by default", above=0, high=1e5)
 _ROUND_TRIP = Key("round_trip", "share", "of what goes in that comes out again", default=0.9, low=0.3, high=1)
 _USUAL_RATE = 0.5  # of the capacity, an hour
@@ -19,11 +20,11 @@ def has_battery(building: Building) -> bool:
 
 
 def _first_option(space: Space) -> Option | None:
-    return next((option for option in space.options if option.states(_OPTION_KEYS[0])), None)
+    return next((option for option in space.options if option.states(_NEW_CAPACITY)), None)
 
 
 def _quantities(part: Part) -> Quantities:
-    """An empty space counts as its first option with no capacity.
+    """An empty space takes the rate and round trip of its first option, with a capacity of 0.
 
     The balance then bends gently from none to some. With power and capacity both at 0, neither would matter alone.
     """
@@ -40,11 +41,10 @@ def _check(record: Option | Space) -> None:
         raise DataError("a battery replaces the one that stands. Give the capacity of both, without `keeps_part`.")
 
 
-_OPTION_KEYS = (evolve(_CAPACITY, required=True), _POWER, _ROUND_TRIP)
 _BATTERY = ComponentType(
     _TYPE,
     (_CAPACITY, _POWER, _ROUND_TRIP),
-    _OPTION_KEYS,
+    (_NEW_CAPACITY, _POWER, _ROUND_TRIP),
     _quantities,
     check=_check,
     single=True,

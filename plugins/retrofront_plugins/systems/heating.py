@@ -19,11 +19,11 @@ from retrofront import (
     hookimpl,
 )
 from retrofront_plugins.systems import pumps
-from retrofront_plugins.systems.balance import PEAK_WITH_WATER
 from retrofront_plugins.systems.battery import has_battery
 from retrofront_plugins.systems.carriers import ELECTRICITY, carriers_of, parts_of, purchase, runs_on
+from retrofront_plugins.systems.dispatch import OVERSIZE, Sizing, flat_water_efficiency, sent_per_arriving
+from retrofront_plugins.systems.heating_doubts import heating_doubts
 from retrofront_plugins.systems.plant import LESS, MORE
-from retrofront_plugins.systems.supply import OVERSIZE, flat_water_efficiency, sent_per_arriving
 from retrofront_plugins.systems.tariffs import has_tariff
 from retrofront_plugins.thermal.settings import warmest_setpoint
 
@@ -90,28 +90,7 @@ def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
 
 @hookimpl
 def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
-    for option in (option for option in study.options if option.type == "heating"):
-        yield from ((f"options[{option.id}]", cause) for cause in pumps.doubts(option))
-    for member in study.members:
-        for space in (space for space in member.spaces if space.type == "heating"):
-            yield from ((f"{member.id}/{space.id}", cause) for cause in pumps.doubts(space))
-        yield from ((member.id, cause) for cause in _doubts(study, member))
-
-
-def _doubts(study: Study, member: Building) -> Iterator[str]:
-    systems = [part.option or part.space for part in parts_of(member.plant or member, "heating")]
-    if member.serves:
-        if len(study.work_years) > 1 and any(each.states(pumps.CAPACITY_SHARE) for each in systems):
-            yield (
-                "takes `capacity_share` of the peak after each stage, as if later work made the plant smaller. "
-                "Give `capacity` in kW to avoid that."
-            )
-    elif not member.states(pumps.RADIATORS) and any(each.states(pumps.CARNOT_SHARE) for each in systems):
-        supply = pumps.design_point(member)["supply"]
-        yield (
-            f"has no `radiators`, so they are taken to need {supply:g} °C in the coldest hour. Old ones often need "
-            "more. Add their design point, as in radiators = { supply = 70, outdoor = -16 }."
-        )
+    return heating_doubts(study)
 
 
 def _check(record: Option | Space) -> None:
@@ -130,8 +109,8 @@ def _system(part: Part) -> Quantities:
     rooms, water = _for_rooms(part), _for_water(part)
     energy = [{"final_heating": rooms, "final_hot_water": water}, purchase(part["carrier"], *rooms, *water)]
     if backup := pumps.backup_of(system):
-        rooms = _hourly(part, f"backup_heating_input/{part.id}")
-        water = _hourly(part, f"backup_water_input/{part.id}") if _has_hot_water(building) else ()
+        rooms = _simulated(part, f"backup_heating_input/{part.id}")
+        water = _simulated(part, f"backup_water_input/{part.id}") if _has_hot_water(building) else ()
         energy += [{"final_heating": rooms, "final_hot_water": water}, {"final_backup": rooms + water}]
         energy.append(purchase(backup["carrier"], *rooms, *water))
     metered = [_metered_at_plant(part)] if building.serves else [_metered(building, part), _export(building, part)]
@@ -146,7 +125,7 @@ def _for_rooms(part: Part) -> tuple[Amount, ...]:
     """kWh bought. A fixed efficiency needs no hours."""
     system = part.option or part.space
     if part["cop"] or system.states(pumps.CARNOT_SHARE) or pumps.is_limited(system):
-        return _hourly(part, f"heating_input/{part.id}")
+        return _simulated(part, f"heating_input/{part.id}")
     return (PerUnit("space_heating", sent_per_arriving(part.building) / part["efficiency"]),)
 
 
@@ -156,12 +135,12 @@ def _for_water(part: Part) -> tuple[Amount, ...]:
     if not _has_hot_water(part.building):
         return (PerUnit("hot_water", 0),)
     if pumps.is_limited(system):
-        return _hourly(part, f"capped_water_input/{part.id}")
+        return _simulated(part, f"capped_water_input/{part.id}")
     flat = flat_water_efficiency(system)
     return (PerUnit(f"hot_water_input/{part.id}", sent) if flat is None else PerUnit("hot_water", sent / flat),)
 
 
-def _hourly(part: Part, figure: str) -> tuple[Amount, ...]:
+def _simulated(part: Part, figure: str) -> tuple[Amount, ...]:
     """A simulated figure. A plant corrects the sum of its buildings' shares, if that can be off: see `plant.py`."""
     system, sent = part.option or part.space, sent_per_arriving(part.building)
     is_limited, is_premium = pumps.is_limited(system), figure.startswith("plant_premium")
@@ -178,11 +157,11 @@ def _size(part: Part) -> Quantities:
     building, system = part.building, part.option or part.space
     if system.states(pumps.CAPACITY):
         return dict.fromkeys(("cost", "replacement_cost"), part["cost_per_kw"] * system.read(pumps.CAPACITY))
-    with_water, is_share = pumps.is_sized_for_water(system), system.states(pumps.CAPACITY_SHARE)
-    if building.serves:
-        peak = "plant_load//with_hot_water" if with_water else "plant_load/"
+    sizing, is_share = Sizing.of(part), system.states(pumps.CAPACITY_SHARE)
+    if sizing.is_today or (sizing.with_water and _has_hot_water(building)):
+        peak = f"{'plant_size' if building.serves else 'sizing_load'}/{sizing.name}"
     else:
-        peak = PEAK_WITH_WATER if with_water and building["hot_water"] else "peak_heating"
+        peak = "plant_load/" if building.serves else "peak_heating"
     kw_per_peak = sent_per_arriving(building) * (system.read(pumps.CAPACITY_SHARE) if is_share else 1.0)
     price = PerUnit(peak, kw_per_peak * part["cost_per_kw"])
     size: dict[str, Amount | tuple[Amount, ...]] = {"cost": price, "replacement_cost": price}
@@ -199,7 +178,7 @@ def _metered_at_plant(part: Part) -> Quantities:
         less = [PerUnit(LESS + peak, -sent)] if pumps.is_limited(part.option or part.space) else []
         metered[f"peak_bought:{name}"] = (PerUnit(peak, sent), *less)
         is_timed = has_tariff(plant.carriers[name])
-        metered[f"premium:{name}"] = _hourly(part, f"plant_premium/{part.id}/{name}") if is_timed else 0.0
+        metered[f"premium:{name}"] = _simulated(part, f"plant_premium/{part.id}/{name}") if is_timed else 0.0
     return metered
 
 

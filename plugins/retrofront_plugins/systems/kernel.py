@@ -45,7 +45,7 @@ def peak_load(rooms: Floats, profiles: Floats, amounts: Floats, peak: Floats) ->
 
 
 @compiled
-def supply_heat(
+def dispatch_heat(
     demand: tuple[Floats, Floats, Floats, Floats],
     rates: Floats,
     carnot_share: float,

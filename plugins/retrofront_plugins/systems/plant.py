@@ -7,7 +7,7 @@ lies above their sum, "plant_more/FIGURE", or below it, "plant_less/FIGURE". The
 belongs to single buildings, which lets a portfolio be solved one at a time.
 
 The peaks, in kW, are named as below. For them the plant's "more" has the figure's own name.
-- "plant_load/": heat for the rooms, and "plant_load//with_hot_water";
+- "plant_load/": heat for the rooms, and "plant_size/SIZING" for any other load that it is sized on;
 - "plant_load/SYSTEM": what the system buys of its own carrier, and "plant_load/SYSTEM/CARRIER" of its backup's.
 """
 
@@ -18,8 +18,8 @@ import numpy as np
 
 from retrofront import Building, Floats, Hourly, Key, Section, Simulation, hookimpl
 from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, in_blocks, plan_count
-from retrofront_plugins.systems import supply
-from retrofront_plugins.systems.supply import ENERGIES, Demand, System, demand_today, demands, water_profile
+from retrofront_plugins.systems import dispatch
+from retrofront_plugins.systems.dispatch import ENERGIES, Demand, Sizing, System, demand_today, demands, water_profile
 from retrofront_plugins.systems.tariffs import premiums
 from retrofront_plugins.thermal.series import ROOM_POWER
 
@@ -37,12 +37,12 @@ def retrofront_keys() -> dict[Section, list[Key]]:
 
 @hookimpl
 def retrofront_simulations() -> list[Simulation]:
-    driven = functools.partial(Simulation, inputs=supply.INPUTS, smooth=True, hourly_inputs=(ROOM_POWER,))
+    driven = functools.partial(Simulation, inputs=dispatch.INPUTS, smooth=True, hourly_inputs=(ROOM_POWER,))
     of_plant = functools.partial(driven, prepare=_remainders, for_plants=True)
     energies = [f"{side}{kind}/*" for side in (MORE, LESS) for kind in ENERGIES]
     return [
-        driven("plant share", outputs=("plant_load/*",), prepare=_shares),
-        of_plant("plant", outputs=("plant_load/*", f"{LESS}plant_load/*", *energies)),
+        driven("plant share", outputs=("plant_load/*", "plant_size/*"), prepare=_shares),
+        of_plant("plant", outputs=("plant_load/*", "plant_size/*", f"{LESS}plant_load/*", *energies)),
         of_plant("tariff of a plant", outputs=[f"{side}plant_premium/*" for side in (MORE, LESS)], reads_carriers=True),
     ]
 
@@ -70,22 +70,31 @@ class _Figures:
         bought = {system: self._system(system).buy(demand, today) for system in _systems_in(names)}
         figures = []
         for name in names:
-            kind, system, detail = (*name.split("/", 2), "")[:3]
-            if kind in ENERGIES:
+            kind, system, *carrier = name.split("/", 2)
+            if _is_size(name):
+                figures.append(self._size(Sizing.named(name), demand, today) / 1000)
+            elif kind in ENERGIES:
                 figures.append(bought[system].kwh[kind])
-            elif kind == "plant_premium":
-                figures.append(premiums(self.member.carriers[detail]) @ bought[system].watts[detail] / 1000)
-            elif system:
-                watts = bought[system].watts[detail or self._system(system).carrier]
-                figures.append((watts.max(axis=0) if self._hour is None else watts[self._hour]) / 1000)
             else:
-                load = demand.peak(bool(detail)) if self._hour is None else demand.load_at(self._hour, bool(detail))
-                figures.append(load / 1000)
+                watts = bought[system].watts[carrier[0] if carrier else self._system(system).carrier]
+                if kind == "plant_premium":
+                    figures.append(premiums(self.member.carriers[carrier[0]]) @ watts / 1000)
+                else:
+                    figures.append((watts.max(axis=0) if self._hour is None else watts[self._hour]) / 1000)
         return np.array(figures)
+
+    def _size(self, sizing: Sizing, demand: Demand, today: Callable[[], Demand]) -> Floats:
+        if self._hour is None:
+            return sizing.peak(demand, today)
+        return (today() if sizing.is_today else demand).load_at(self._hour, sizing.with_water)
+
+
+def _is_size(name: str) -> bool:
+    return name == "plant_load/" or name.startswith("plant_size/")
 
 
 def _systems_in(names: Sequence[str]) -> set[str]:
-    return {name.split("/")[1] for name in names} - {""}
+    return {name.split("/")[1] for name in names if not _is_size(name)}
 
 
 def _shares(building: Building) -> Callable[..., Totals]:

@@ -12,14 +12,17 @@ from retrofront_plugins.thermal.settings import warmest_setpoint
 _USUAL_SUPPLY = 55.0  # °C
 _BRINE_BELOW_GROUND = 5.0  # K: what the boreholes have cooled down by, and the heat needs to cross
 _COLDEST_WATER = 4.0  # °C
+HOTTEST_FROM_AIR = 60.0  # °C of supply, above which a fixed share of Carnot's COP is too hopeful
+_SYSTEM = ("carrier", "carnot_share", "cop")  # another of these is another system
 
 CARNOT_SHARE = Key(
     "carnot_share",
     "share",
-    "of the ideal COP between the source and the hour's supply; about 0.45 for air, and 0.5 for the ground",
+    "of the ideal COP between the source and the hour's supply; 0.35 to 0.45 for air, and about 0.5 for the ground",
     low=0.15,
     high=0.8,
     instead_of=("efficiency", "cop"),
+    belongs_to=("carrier",),
     gives_way=True,
 )
 SOURCE = Key(
@@ -29,10 +32,17 @@ SOURCE = Key(
     kind="text",
     default="air",
     choices=("air", "ground", "water"),
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 SOURCE_TEMPERATURE = Key(
-    "source_temperature", "°C", "all year, in place of `source`'s", low=-15, high=40, gives_way=True
+    "source_temperature",
+    "°C",
+    "all year, in place of `source`'s",
+    low=-15,
+    high=40,
+    belongs_to=(*_SYSTEM, "source"),
+    gives_way=True,
 )
 TAP_TEMPERATURE = Key(
     "hot_water_temperature",
@@ -41,6 +51,7 @@ TAP_TEMPERATURE = Key(
     default=55.0,
     low=35,
     high=90,
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 CAPACITY = Key(
@@ -50,6 +61,7 @@ CAPACITY = Key(
     low=0,
     high=1e6,
     instead_of=("capacity_share",),
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 CAPACITY_SHARE = Key(
@@ -59,6 +71,7 @@ CAPACITY_SHARE = Key(
     low=0,
     high=2,
     instead_of=("capacity",),
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 BACKUP = Key(
@@ -70,6 +83,7 @@ BACKUP = Key(
         Key("carrier", "", "what it runs on", kind="carrier", required=True),
         Key("efficiency", "share", "heat per energy bought", required=True, low=0.1, high=10),
     ),
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 SIZED_FOR_WATER = Key(
@@ -77,6 +91,7 @@ SIZED_FOR_WATER = Key(
     "",
     "whether hot water counts in the peak load; by default only with `capacity_share`",
     kind="flag",
+    belongs_to=_SYSTEM,
     gives_way=True,
 )
 KEYS = (CARNOT_SHARE, SOURCE, SOURCE_TEMPERATURE, TAP_TEMPERATURE, CAPACITY, CAPACITY_SHARE, BACKUP, SIZED_FOR_WATER)
@@ -152,11 +167,26 @@ def check(system: Option | Space) -> None:
 
 
 def doubts(system: Option | Space) -> Iterator[str]:
+    follows_supply = system.states(CARNOT_SHARE)
+    taken = [key.name for key in KEYS if system.get(key.name) and system[key.name] != system.read(key)]
+    if taken and (follows_supply or system.states(BACKUP)):
+        yield f"`{taken[0]}` is another plugin's key in this study, so the heating system does not read it."
     if system.states(BACKUP) and not is_limited(system):
         yield "has a `backup` that never runs, as it has neither `capacity` nor `capacity_share`."
-    if system.states(CARNOT_SHARE) and not system.states(SOURCE) and not system.states(SOURCE_TEMPERATURE):
-        yield 'has `carnot_share` and no `source`, so it draws on the outdoor air. Say so with `source = "air"`.'
-    if system.states(CARNOT_SHARE) and system["efficiency"] and not system["hot_water_efficiency"]:
+    if not follows_supply:
+        for key in filter(system.states, (SOURCE, SOURCE_TEMPERATURE, TAP_TEMPERATURE)):
+            yield f"has `{key.name}`, which counts only with `carnot_share`."
+        return
+    if not system.states(SOURCE) and not system.states(SOURCE_TEMPERATURE):
+        yield (
+            "has `carnot_share` and no `source`, so it draws on the outdoor air. Give `air`, `ground` or `water`. "
+            "In a table, any other text in that column counts as a remark."
+        )
+    if system["efficiency"] and not system["hot_water_efficiency"]:
         yield "has both `carnot_share` and `efficiency`, so `efficiency` counts for hot water alone."
-    if not system.states(CARNOT_SHARE) and (system.states(SOURCE) or system.states(SOURCE_TEMPERATURE)):
-        yield "has a `source`, which counts only with `carnot_share`."
+    if system["carrier"] != "electricity":
+        yield f"has `carnot_share`, which is for a compressor, and runs on '{system['carrier']}'."
+
+
+def draws_on_air(system: Option | Space) -> bool:
+    return system.states(CARNOT_SHARE) and system.read(SOURCE) == "air" and not system.states(SOURCE_TEMPERATURE)

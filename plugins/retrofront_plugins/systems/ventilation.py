@@ -86,14 +86,13 @@ def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
 @hookimpl
 def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     asked = {name.removeprefix("worst:") for name in (*study.objectives, *(limit.objective for limit in study.limits))}
-    if "overheating" not in asked:
-        return
-    spaces = [(b, space) for b in study.buildings for space in b.spaces if space.type == "ventilation"]
+    warm = (each for each in study.buildings if "overheating" in asked or each.get("cooling_setpoint"))
+    spaces = [(building, space) for building in warm for space in building.spaces if space.type == "ventilation"]
     records: dict[str, Option | Space] = {f"{building.id}/{space.id}": space for building, space in spaces}
     records |= {f"options[{option.id}]": option for _, space in spaces for option in space.options}
     for place in (place for place, record in records.items() if record["q"] < 1 and not record.states(_BYPASS)):
         yield (
             place,
-            "recovers heat all summer, which drives up `overheating`. Most units have a bypass: "
+            "recovers heat all summer, which drives up `overheating` and cooling. Most units have a bypass: "
             "add `bypass = true`, or `false` if this one has none.",
         )

@@ -19,26 +19,26 @@ from retrofront_plugins.blocks import WARM_UP
 from retrofront_plugins.lanes import larger, load, smaller, spread, store
 from retrofront_plugins.thermal.settings import NO_COOLING
 
-# Rows. The first two each start four: the K by which the air, or the mass at the end of the hour, lies above outdoors,
-# per K of mass above outdoors, and per W of internal gains, of sun and from the soil.
+# Rows. `AIR + PER_SUN` holds the K by which a W of sun raises the air, and `MASS + PER_SUN` the mass at the hour's end.
+# Likewise per K that the mass lies above outdoors, per W of internal gains, and per W from the soil.
 AIR, MASS = 0, 4
 PER_MASS, PER_INTERNAL, PER_SUN, PER_SOIL = range(4)
 RISE = 8  # K of mass per K that a power raises the air
 WATTS = 9  # W per K that it raises the air
 COOLED = 10  # the share of the needed cooling that is supplied
-H_GROUND, H_WAVE = 11, 12  # W/K of the soil, for the columns CALM and WAVE
+H_GROUND, H_WAVE = 11, 12  # W/K of the soil, for the columns MEAN_ABOVE and WAVE
 FIRST_OPEN, BOTH_OPEN = 13, 14  # the share of the air's rise above outdoors that is left with those vents wide open
 H_WHILE_COOLING = 15  # W/K of the vents that open at or below the cooling set point
 SURFACES = 16
-# Columns: °C outdoors, W of internal gains, the set points in °C, and the soil's two temperatures in K.
-OUTDOOR, INTERNAL, HEAT_TO, COOL_TO, CALM, WAVE = range(6)
+# Columns: °C outdoors, W of internal gains, the set points in °C, and the two `ground.soil_differences` in K.
+OUTDOOR, INTERNAL, HEAT_TO, COOL_TO, MEAN_ABOVE, WAVE = range(6)
 
 
 @compiled
 def yearly(blocks: Floats, hours: Floats, sun: Floats, is_dark: Any, opens: Floats, results: Floats) -> None:
     """Without cooling: `results[block, 0 or 1, lane]` become the heat in Wh and its peak in W."""
     count, zero = len(hours), spread(0.0)
-    has_soil, has_vents = hours.shape[1] > CALM, len(opens) > 0
+    has_soil, has_vents = hours.shape[1] > MEAN_ABOVE, len(opens) > 0
     for block in range(len(blocks)):
         rows = blocks[block]
         mass, heat, peak = spread(hours[count - WARM_UP, HEAT_TO]), zero, zero
@@ -49,7 +49,7 @@ def yearly(blocks: Floats, hours: Floats, sun: Floats, is_dark: Any, opens: Floa
             outdoor = hours[hour, OUTDOOR]
             air, mass = _drift(rows, mass, outdoor, hours[hour, INTERNAL])
             if has_soil:
-                air, mass = _soil(rows, hours[hour, CALM], hours[hour, WAVE], air, mass)
+                air, mass = _soil(rows, hours[hour, MEAN_ABOVE], hours[hour, WAVE], air, mass)
             if not is_dark[hour]:
                 air, mass = _shine(rows, sun, hour, air, mass)
             rise = larger(hours[hour, HEAT_TO] - outdoor - air, zero)
@@ -69,14 +69,14 @@ def hourly(
     the W that the vents carry off. The last two may be empty.
     """
     (power, indoor, vented), count = series, len(hours)
-    has_soil, has_vents, has_cooling = hours.shape[1] > CALM, len(opens) > 0, hours[0, COOL_TO] < NO_COOLING
+    has_soil, has_vents, has_cooling = hours.shape[1] > MEAN_ABOVE, len(opens) > 0, hours[0, COOL_TO] < NO_COOLING
     mass = spread(hours[count - WARM_UP, HEAT_TO])
     for step in range(-WARM_UP, count):
         hour = step + count if step < 0 else step
         outdoor = hours[hour, OUTDOOR]
         air, mass = _drift(rows, mass, outdoor, hours[hour, INTERNAL])
         if has_soil:
-            air, mass = _soil(rows, hours[hour, CALM], hours[hour, WAVE], air, mass)
+            air, mass = _soil(rows, hours[hour, MEAN_ABOVE], hours[hour, WAVE], air, mass)
         if not is_dark[hour]:
             air, mass = _shine(rows, sun, hour, air, mass)
         rise = larger(hours[hour, HEAT_TO] - outdoor - air, 0.0)
@@ -104,8 +104,8 @@ def _drift(rows: Floats, mass: Any, outdoor: float, internal: float) -> tuple[An
 
 
 @compiled
-def _soil(rows: Floats, calm: float, wave: float, air: Any, mass: Any) -> tuple[Any, Any]:
-    watts = load(rows, H_GROUND) * calm + load(rows, H_WAVE) * wave
+def _soil(rows: Floats, mean_above: float, wave: float, air: Any, mass: Any) -> tuple[Any, Any]:
+    watts = load(rows, H_GROUND) * mean_above + load(rows, H_WAVE) * wave
     return air + load(rows, AIR + PER_SOIL) * watts, mass + load(rows, MASS + PER_SOIL) * watts
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from retrofront import Building, DataError, Floats
 from retrofront_plugins.blocks import LANES, UNUSED, Totals, empty_series, in_blocks, plan_count
-from retrofront_plugins.ground import soil_temperatures
+from retrofront_plugins.ground import soil_differences
 from retrofront_plugins.thermal.network import SECONDS, Network
 from retrofront_plugins.thermal.series import INDOOR, ROOM_POWER, SERIES, VENTED
 from retrofront_plugins.thermal.settings import NO_COOLING, THERMAL_MASS, profile, shape, warmest_setpoint
@@ -127,4 +127,4 @@ class Zone:
 
     @functools.cached_property
     def _hours_with_soil(self) -> Floats:
-        return np.column_stack([self._hours, *soil_temperatures(self._building.weather.temperature)])
+        return np.column_stack([self._hours, *soil_differences(self._building.weather.temperature)])

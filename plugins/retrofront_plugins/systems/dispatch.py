@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from retrofront import Building, Floats, Hourly, Option, Space
+from retrofront import Building, Floats, Hourly, Option, Part, Space
 from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, aligned, empty_series, in_blocks, plan_count
 from retrofront_plugins.systems import pumps
 from retrofront_plugins.systems.carriers import parts_of
@@ -16,7 +16,8 @@ from retrofront_plugins.thermal.settings import shape
 
 OVERSIZE = "heating:oversize"  # kW by which the peak load was higher when the system was bought
 INPUTS = (*pumps.LOSSES, "water_cut", OVERSIZE)
-# What a system and its backup buy, for the rooms and for hot water.
+# What a system and its backup buy, for the rooms and for hot water. A system with no limit to its capacity has
+# "hot_water_input" in place of the second, which needs no thermal model.
 ENERGIES = ("heating_input", "capped_water_input", "backup_heating_input", "backup_water_input")
 
 
@@ -42,6 +43,31 @@ class Demand(NamedTuple):
     def load_at(self, hour: int, with_water: bool) -> Floats:
         """W by lane."""
         return np.asarray(self.rooms[hour].clip(0) + with_water * (self.profiles[hour] @ self.amounts))
+
+
+class Sizing(NamedTuple):
+    """Which peak load a system is sized on."""
+
+    with_water: bool
+    is_today: bool
+
+    @classmethod
+    def of(cls, part: Part) -> "Sizing":
+        """A system that stands today has a share of the peak as it is today."""
+        system = part.option or part.space
+        return cls(pumps.is_sized_for_water(system), part.option is None and system.states(pumps.CAPACITY_SHARE))
+
+    @classmethod
+    def named(cls, response: str) -> "Sizing":
+        return cls("water" in response, "today" in response)
+
+    @property
+    def name(self) -> str:
+        return "rooms" + "-and-water" * self.with_water + "-today" * self.is_today
+
+    def peak(self, demand: Demand, today: Callable[[], Demand]) -> Floats:
+        """W by lane."""
+        return (today() if self.is_today else demand).peak(self.with_water)
 
 
 class Bought(NamedTuple):
@@ -94,7 +120,7 @@ class System:
         owner = member.plant or member
         part = next(part for part in parts_of(owner, "heating") if part.id == name)
         self._record = record = part.option or part.space
-        self._is_kept, self._backup = part.option is None, pumps.backup_of(record)
+        self._sizing, self._backup = Sizing.of(part), pumps.backup_of(record)
         self._share_of_kw = member["floor_area"] / owner.served_area if member.plant else 1.0
         self._share_of_kw /= sent_per_arriving(owner)
         self._rates = _rates(record, owner.weather.temperature)
@@ -113,7 +139,7 @@ class System:
         backup, sums = self._backup, aligned(len(ENERGIES), LANES)
         series = empty_series(), empty_series() if backup else UNUSED
         capacity, per_backup_heat = self._capacity(demand, today, oversize), 1 / backup["efficiency"] if backup else 0.0
-        kernel.supply_heat(demand, self._rates, self.carnot_share, capacity, per_backup_heat, series, sums)
+        kernel.dispatch_heat(demand, self._rates, self.carnot_share, capacity, per_backup_heat, series, sums)
         watts = {self.carrier: series[0]}
         if backup and backup["carrier"] == self.carrier:
             watts[self.carrier] += series[1]
@@ -122,12 +148,11 @@ class System:
         return Bought(watts, dict(zip(ENERGIES, sums / 1000, strict=True)))
 
     def _capacity(self, demand: Demand, today: Callable[[], Demand], oversize: Floats | float) -> Floats:
-        """W by lane. A system that stands today was sized for the building as it is."""
+        """W by lane."""
         record = self._record
         if not record.states(pumps.CAPACITY_SHARE):
             return np.full(LANES, 1000 * (record.read(pumps.CAPACITY) or 0.0) * self._share_of_kw)
-        with_water = pumps.is_sized_for_water(record)
-        peak = today().peak(with_water) if self._is_kept else demand.peak(with_water) + 1000 * oversize
+        peak = self._sizing.peak(demand, today) + 1000 * oversize
         return np.asarray(record.read(pumps.CAPACITY_SHARE) * peak.clip(0))
 
 
