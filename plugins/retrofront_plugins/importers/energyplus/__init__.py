@@ -1,0 +1,1 @@
+"""Reads the input files of EnergyPlus: IDF and epJSON."""

@@ -1,0 +1,1 @@
+"""Reads IFC 2x3 and 4, with IfcOpenShell."""
