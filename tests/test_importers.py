@@ -250,7 +250,7 @@ def test_ifc_without_boundaries_has_outside_dimensions(read_ifc):
 
 def test_ifc_without_an_envelope_says_how_to_export(read_ifc):
     with pytest.raises(DataError, match="second-level space boundaries"):
-        read_ifc(re.sub(r".*IFCWALL\(.*\n", "", ifc(space=False)))
+        read_ifc(ifc(space=False).replace("IFCWALL(", "IFCBEAM("))
 
 
 def test_ifc_needs_its_extra(read, monkeypatch):
@@ -338,6 +338,7 @@ def test_city_buildings_in_a_heap_are_refused(read):
         ("CityJSON", '"2.0"', "[" * 100_000, "nested too deeply"),
         ("CityJSONSeq", "[[[24, ", "[[[-1, ", "line 2: building 'house': there is no vertex -1"),
         ("IFC", "END-ISO-10303-21;", "", "cut short"),
+        ("IFC", "#20=", "#2000=", "line 28: is not valid IFC: .*#20"),
     ],
     ids=lambda value: str(value)[:20],
 )

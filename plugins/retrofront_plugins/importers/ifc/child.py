@@ -1,6 +1,7 @@
 """The process that opens an IFC file. It pickles the model, or the DataError, into a second file."""
 
 import pickle
+import re
 import sys
 from collections import defaultdict
 from pathlib import Path
@@ -25,7 +26,7 @@ _HOW_TO_EXPORT = "Export it with rooms (IfcSpace) and second-level space boundar
 def model_of(path: Path) -> BuildingModel:
     remarks = Remarks()
     with reading("the file"):
-        project = Project(ifcopenshell.open(str(path)))
+        project = Project(_open(path))
         spaces = _by_building(project.file.by_type("IfcSpace"))
         elements = _by_building([each for kind in KINDS for each in project.file.by_type(kind)])
         buildings = [
@@ -35,6 +36,29 @@ def model_of(path: Path) -> BuildingModel:
         if not any(building.surfaces for building in buildings):
             raise DataError(f"no building has space boundaries, or walls that enclose it. {_HOW_TO_EXPORT}")
         return remarks.model(buildings, *project.position())
+
+
+def _open(path: Path) -> Entity:
+    """The parser tells of a fault only in its log, and reads on past an entity that is missing."""
+    ifcopenshell.get_log()  # empties it
+    try:
+        file = ifcopenshell.open(str(path))
+    except ifcopenshell.Error as error:
+        raise DataError(_first_fault(ifcopenshell.get_log(), path) or f"the file is not valid IFC: {error}.") from error
+    if "Instance reference" in (log := ifcopenshell.get_log()) and (fault := _first_fault(log, path)):
+        raise DataError(fault)
+    return file
+
+
+def _first_fault(log: str, path: Path) -> str | None:
+    found = re.search(r"^\[error\] (?:\[.*?\] )*(.*)", log, re.IGNORECASE | re.MULTILINE)
+    if not found:
+        return None
+    cause = f"is not valid IFC: {found[1][:200]}."
+    if offset := re.search(r"offset (\d+)", found[1]):
+        line = path.read_bytes().count(b"\n", 0, int(offset[1])) + 1
+        return f"line {line}: {cause}"
+    return f"the file {cause}"
 
 
 def _by_building(entities: list[Entity]) -> dict[Entity, list[Entity]]:

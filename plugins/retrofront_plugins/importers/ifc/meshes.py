@@ -51,7 +51,8 @@ def _swept(surface: Entity, placement: Any, metres: float) -> list[Face]:
     foot = np.reshape(curve.verts, (-1, 3))
     head = foot + direction / np.linalg.norm(direction) * surface.Depth * metres
     low, high = _placed(foot, placement @ position), _placed(head, placement @ position)
-    return [Face.of([low[a], low[b], high[b], high[a]]) for a, b in np.reshape(curve.edges, (-1, 2)).tolist()]
+    edges = {frozenset(edge): edge for edge in np.reshape(curve.edges, (-1, 2)).tolist()}  # some come there and back
+    return [Face.of([low[a], low[b], high[b], high[a]]) for a, b in edges.values()]
 
 
 def _triangles(mesh: Any, placement: Any) -> list[Face]:
