@@ -332,6 +332,7 @@ def test_city_buildings_in_a_heap_are_refused(read):
         ("gbXML", ">10.0<", ">10,0<", r"line \d+, Coordinate: the length must be a number, not '10,0'"),
         ("gbXML", '<Space id="a"', '<Space id="b"', "line 5, Surface: there is no Space 'a'"),
         ("IDF", "Zone, Home;", "", "line 12, BuildingSurface:Detailed 'Home floor': there is no Zone 'Home'"),
+        ("IDF", "Fenestration", "Windows\nFenestration", "line 48: .* is not the type of an object"),
         ("IDF", "2.5;", "2.5", "the last object has no semicolon"),
         ("IDF", "Zone, Home;", "##include zones.idf", "line 11: macros"),
         ("epJSON", '"length": 2', '"length": NaN', "Window 'Window': length must be a number"),

@@ -93,7 +93,10 @@ def _statements(text: str) -> Iterator[_Statement]:
     line = 1
     for statement in statements:
         type, *values = (value.strip() for value in statement.split(","))
-        yield line + _blank_lines(statement), type, values
+        start = line + _blank_lines(statement)
+        if not type.isprintable():  # stray text before an object would hide it
+            raise DataError(f"line {start}: {shown(type)} is not the type of an object. Start a comment with '!'.")
+        yield start, type, values
         line += statement.count("\n")
     if rest.strip():
         raise DataError(f"line {line + _blank_lines(rest)}: the last object has no semicolon. Is the file cut short?")
