@@ -18,6 +18,8 @@ BENCHMARKS = (
     "owner",
     "reports",
     "reading",
+    "calibration",
+    "models",
 )
 
 if __name__ == "__main__":

@@ -1,14 +1,19 @@
-"""Writes docs/validation.md: the models beside ASHRAE 140, EnergyPlus, hplib and TABULA."""
+"""Writes docs/validation.md: the models beside ASHRAE 140, EnergyPlus, hplib, meters and TABULA."""
 
 import sys
 import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from timing import ROOT
 
 sys.path.insert(0, str(ROOT / "tests"))
+from support import calibration_cases
 from support import validation_cases as cases
+
+SEEDED = 100
 
 PAGE = """\
 # Validation
@@ -98,6 +103,43 @@ with usual measures (2) and with advanced ones (3). TABULA's figures come from a
 - TABULA's factor for uneven heating, from 0.93 to 1.03, is left out. It explains why the least insulated buildings
   differ upwards from the rest.
 
+## Calibration
+
+**Metered blocks.** {metered[blocks]} German blocks of flats with two or more metered years, from the project MOBASY
+(Tobias Loga, Institut Wohnen und Umwelt; CC BY 4.0), each year in its own monthly climate. One year's bill predicts
+each other year, and a block's error is the mean over those pairs.
+
+| model | median error | 90th percentile | blocks within 20 % |
+| --- | --- | --- | --- |
+{metered[rows]}
+
+One factor scales the heating to the bill, and leaves hot water. It predicts about as well, since what is left is
+mostly the difference between years. But it says nothing of where the heat goes, or how sure a saving is. No plausible
+building met {metered[refused]} of the {metered[years]} bills, and for those the draft counts as the prediction.
+
+**Buildings whose truth is known.** {seeded[count]} seeded drafts are wrong by up to 30 % in each U-value, the air and
+the hot water, and by up to 2 K indoors. They are also wrong in what is not fitted: the gains by up to 30 %, and the
+efficiency by 5 %. Each has one year's bill, off by up to 2 %, and a package of three to five measures.
+
+| median error in the package's saving | the range holds the truth | its median half-width |
+| --- | --- | --- |
+| {seeded[before]:.1%} as drafted, and {seeded[after]:.1%} calibrated | {seeded[held]:.0%} | {seeded[width]:.0%} |
+
+## Archetypes
+
+Each national example building of TABULA, apart from terraced houses, beside the draft for its country, year, kind and
+floor area. The climate is our sine through that building's own heating season. The archetypes were worked out from
+these same buildings, so this shows what the pooling and the hourly model change, and not how near a real building
+lies.
+
+| country | buildings | TABULA, median kWh/m² | ours | median difference | with all rooms heated | middle half |
+| --- | --- | --- | --- | --- | --- | --- |
+{archetypes}
+
+TABULA lowers the losses by up to a fifth for rooms and hours that are not heated, and a draft does not. The last two
+columns divide its heat by that factor. TABULA also counts heat only on days below 12 °C. In Cyprus, Spain and Greece
+those are few, and our rooms are held at 20 °C on all the others too.
+
 ## What a one-zone model cannot tell
 
 - **Single rooms.** The building has one air temperature. A south-facing top flat can overheat while the mean
@@ -148,6 +190,32 @@ def energyplus(folder: Path) -> dict[str, Any]:
     }
 
 
+def metered(folder: Path) -> dict[str, Any]:
+    blocks = calibration_cases.metered_blocks()
+    errors, refused = zip(*(calibration_cases.metered_errors(folder, block) for block in blocks), strict=True)
+    rows = (
+        line(name, f"{np.median(own):.1%}", f"{np.quantile(own, 0.9):.1%}", f"{(own < 0.2).mean():.0%}")
+        for name, own in zip(("as drafted", "one factor", "calibrated"), np.transpose(errors), strict=True)
+    )
+    years = sum(len(block["years"]) for block in blocks)
+    return {"blocks": len(blocks), "rows": "\n".join(rows), "refused": sum(refused), "years": years}
+
+
+def archetypes(folder: Path) -> str:
+    by_country: dict[str, list[tuple[float, float, float]]] = {}
+    for row in calibration_cases.tabula_buildings():
+        figures = calibration_cases.archetype_heat(folder, row), float(row["q_h_nd"]), float(row["F_red_temp"])
+        by_country.setdefault(row["Code_Country"], []).append(figures)
+    lines = []
+    everywhere = [each for figures_of_one in by_country.values() for each in figures_of_one]
+    for country, own in {**by_country, "all": everywhere}.items():
+        ours, theirs, reduction = np.transpose(own)
+        low, middle, high = np.quantile(ours / theirs * reduction - 1, [0.25, 0.5, 0.75])
+        medians = f"{np.median(theirs):.0f}", f"{np.median(ours):.0f}", f"{np.median(ours / theirs - 1):+.0%}"
+        lines.append(line(country, len(own), *medians, f"{middle:+.0%}", f"{low:+.0%} to {high:+.0%}"))
+    return "\n".join(lines)
+
+
 def pump_line(point: tuple[str, int, int]) -> str:
     ours, theirs = cases.cop(point), cases.hplib_cop(point)
     return line(*point, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs - 1:+.0%}")
@@ -189,6 +257,9 @@ def page(folder: Path) -> str:
         tabula.append(line(name, int(row["Number_BuildingVariant"]), f"{theirs:.0f}", f"{ours:.0f}", shown, *others))
     return PAGE.format(
         **energyplus(folder),
+        metered=metered(folder),
+        seeded=calibration_cases.seeded_figures(folder, SEEDED) | {"count": SEEDED},
+        archetypes=archetypes(folder),
         pumps="\n".join(map(pump_line, sorted([*cases.KEYMARK, cases.COLD_AND_HOT]))),
         shares=cases.CARNOT_SHARES,
         ashrae="\n".join(ashrae),

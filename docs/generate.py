@@ -20,7 +20,7 @@ def table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
 
 def key_rows(declared: Iterable[Key], prefix: str = "") -> Iterator[list[str]]:
     for key in declared:
-        default = "**required**" if key.required else "" if key.default in (None, "") else f"{key.default}".lower()
+        default = "**required**" if key.required else "" if key.default in (None, "", ()) else f"{key.default}".lower()
         allowed = ", ".join(f"`{choice}`" for choice in key.choices) or span(key).removesuffix(key.unit).strip()
         yield [f"`{prefix}{key.name}`", key.unit, default, allowed, key.meaning]
         yield from key_rows(key.keys, f"{key.name}.")
@@ -46,6 +46,8 @@ def pages() -> dict[str, str]:
         section("## `[economics]`", keys.ECONOMICS, own["economics"]),
         section("## Each of `[carriers]`", own["carrier"]),
         section("## `[[buildings]]`", keys.BUILDING, own["building"]),
+        section("## Each of a building's `bills`", keys.BILL),
+        section("Or a table of them:", keys.BILL_TABLE),
         section("## `[[plants]]`", keys.PLANT, own["plant"]),
         section("## Each of `rules`", rules.KEYS),
         section("## Each limit", keys.LIMIT),

@@ -252,3 +252,24 @@ def test_hook_retrofront_details(tmp_path):
         studies.load(tmp_path, studies.small(), plugins=[plugin(tmp_path, "retrofront_details", body)])
     ).plans[0]
     assert plan.details["d"] == pytest.approx([2 * plan.values["investment"]])
+
+
+def test_hook_retrofront_importers(tmp_path, cli):
+    (tmp_path / "mine.py").write_text(
+        "from retrofront import *\n"
+        "def read(file):\n    area = float(file.text(1).split()[1])\n"
+        "    walls = [Surface('wall', 300, u=0.5), Surface('wall', 40, u=1.0, beyond='unheated')]\n"
+        "    return BuildingModel([ModelBuilding('a \"b\"\\n', walls, floor_area=area)], notes=['One hut.'])\n"
+        "@hookimpl\ndef retrofront_importers(): return [Importer('huts', lambda f: f.head.startswith('HUT'), read)]\n"
+    )
+    (tmp_path / "one.hut").write_text("HUT 120")
+    assert "One hut." in cli("new", "mine", "--from", "one.hut", "--plugin", "mine.py")[1]
+    assert re.search(r"opaque parts +W/K +2[01]\d", cli("check", "mine")[1])
+
+
+def test_hook_retrofront_draft(tmp_path, cli):
+    body = "return Draft({'study.toml': f'name = \"{model.buildings[0].built}\"'}, assumed=['Everything.'])"
+    facts = ("--archetype", "JP", "--built", 1981, "--kind", "house", "--floor-area", 90)
+    own = plugin(tmp_path, "retrofront_draft", body, "model")
+    assert "Everything." in cli("new", "here", *facts, "--plugin", own, "--plugin", "no:starter")[1]
+    assert (tmp_path / "here/study.toml").read_text() == 'name = "1981"'

@@ -138,7 +138,7 @@ def test_a_battery_makes_no_energy(seed):
     net = profiles @ amounts
     wh, watts, round_trip = battery = rng.uniform([[0], [0], [0.5]], [[6e4], [2e4], [1]], (3, LANES))
     _, exported, lost, bought = results = np.empty((4, LANES))
-    kernel.meter((UNUSED, UNUSED, np.zeros(LANES), profiles, amounts), battery, np.ones(HOURS), results)
+    kernel.meter((UNUSED, UNUSED, np.zeros(LANES), profiles, amounts), battery, np.ones(HOURS), results, UNUSED)
     taken_in, given_out = (-net).clip(0).sum(axis=0) - exported, net.clip(0).sum(axis=0) - bought
     assert bought - exported - lost == pytest.approx(net.sum(axis=0))
     assert (given_out <= round_trip * taken_in + 1e-3).all()

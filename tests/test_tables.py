@@ -273,7 +273,7 @@ def test_new_drafts_the_same_building_as_text_and_as_a_workbook(cli, tmp_path):
         160,
     )
     lines = (tmp_path / "text/study.toml").read_text(encoding="utf-8").splitlines()
-    assert [line for line in lines if " u = " in line and "# assumed" not in line] == []
+    assert [line for line in lines if " u = " in line and "assumed = " not in line] == []
     assert "floor_area = 1600.0" in lines
 
 

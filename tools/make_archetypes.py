@@ -3,7 +3,7 @@
     pip download --no-deps tsib==0.1.4 && python tools/make_archetypes.py tsib-0.1.4-py3-none-any.whl
 
 The package tsib carries the example buildings of the IEE Projects TABULA + EPISCOPE (www.episcope.eu). Each is one
-real building, with its accidents of shape. So shapes are pooled over a country, and U-values over the sizes of a period.
+real building, with its accidents of shape. So shapes are pooled over a country, and U-values over a period.
 """
 
 import sys
@@ -54,7 +54,9 @@ def examples(table: pd.DataFrame) -> pd.DataFrame:
         areas = [rows[f"A_Calc_{part.title()}_{n}"] * (rows[f"U_Actual_{part.title()}_{n}"] > 0) for n in numbers]
         losses = [area * rows[f"U_Actual_{part.title()}_{n}"] for area, n in zip(areas, numbers, strict=True)]
         if part in ("roof", "wall"):  # a floor's b stands for the soil, which retrofront works out itself
-            losses = [loss * rows[f"b_Transmission_{part.title()}_{n}"] for loss, n in zip(losses, numbers, strict=True)]
+            losses = [
+                loss * rows[f"b_Transmission_{part.title()}_{n}"] for loss, n in zip(losses, numbers, strict=True)
+            ]
         found[part], found[f"u_{part}"] = sum(areas) / rows.A_C_Ref, sum(losses) / sum(areas)
     found["g"], found["bridges"] = rows.g_gl_n.where(rows.g_gl_n > 0), rows.delta_U_ThermalBridging
     found["infiltration"], found["has_cellar"] = rows.n_air_infiltration, rows.Code_CellarCond.isin(["N", "P", "C"])

@@ -7,8 +7,9 @@ from importlib.metadata import version
 
 from retrofront.analysis.comparison import Comparison
 from retrofront.analysis.sensitivity import Sensitivity
-from retrofront.api import compare, evaluate, export_lp, load, load_result, pareto_front, sensitivity, solve
+from retrofront.api import calibrate, compare, evaluate, export_lp, load, load_result, pareto_front, sensitivity, solve
 from retrofront.arrays import Floats, compiled
+from retrofront.calibration.result import Calibration
 from retrofront.errors import (
     DataError,
     InfeasibleError,
@@ -45,6 +46,7 @@ __all__ = [
     "Amount",
     "Building",
     "BuildingModel",
+    "Calibration",
     "CashFlow",
     "Command",
     "Comparison",
@@ -92,6 +94,7 @@ __all__ = [
     "StudyError",
     "Surface",
     "Weather",
+    "calibrate",
     "compare",
     "compiled",
     "evaluate",

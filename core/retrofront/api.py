@@ -13,6 +13,7 @@ from attrs import evolve
 from retrofront.analysis.comparison import Comparison
 from retrofront.analysis.sensitivity import Sensitivity, analyse
 from retrofront.arrays import one_thread
+from retrofront.calibration.result import Calibration, calibrate_study
 from retrofront.evaluation.choosing import Choices, Years, read_choices
 from retrofront.evaluation.problem import Problem
 from retrofront.evaluation.tabulator import Tabulator
@@ -115,6 +116,17 @@ def sensitivity(
     fields.value(step, Key("step", "share", above=0, high=1), where.at("step"))
     fields.finish()
     return analyse(study, read_choices(study, choices, years), name, step)
+
+
+def calibrate(
+    study: Study, choices: Choices | None = None, *, progress: Callable[[str, float | None], None] | None = None
+) -> Calibration:
+    """Fit what is uncertain in each building to its bills. Raises StudyError if no plausible building meets them.
+
+    It also gives the range of the saving: for a plan given as to `evaluate`, or else for the deepest measures.
+    """
+    with one_thread():
+        return calibrate_study(study, choices or {}, progress or (lambda step, share: None))
 
 
 def load_result(path: FilePath) -> Result:

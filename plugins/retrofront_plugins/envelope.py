@@ -32,7 +32,7 @@ _BLINDS_ABOVE = Key(
     high=1200,
     gives_way=True,
 )
-_SPACE = (AREA, evolve(_U, required=True), _DELTA_U, _B)
+_SPACE = (AREA, evolve(_U, required=True, spread=(0.17, 0.25)), _DELTA_U, _B)
 _INSULATION = (
     _U,
     Key("thickness", "m", "of added insulation, in place of `u`", above=0, high=1.5),

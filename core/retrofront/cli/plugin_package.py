@@ -5,7 +5,7 @@ from pathlib import Path
 from string import Template
 
 from retrofront.errors import mistake
-from retrofront.files.output import write_files
+from retrofront.files.output import write_new_files
 from retrofront.plugins.registry import Registry
 
 _TEMPLATES = Path(__file__).with_name("plugin_template")
@@ -22,9 +22,7 @@ def write_plugin_package(folder: Path | None, name: str) -> Path:
     for path in sorted(_TEMPLATES.glob("*.txt")):
         text = Template(path.read_text(encoding="utf-8")).substitute(words)
         files[path.stem.replace("MODULE", words["module"])] = text.encode()
-    if taken := [folder / each for each in files if (folder / each).exists()]:
-        raise mistake(taken[0], "", "already exists, and was left as it is. Choose another folder.")
-    write_files(folder, files)
+    write_new_files(folder, files)
     return folder
 
 

@@ -8,13 +8,13 @@ from retrofront.cli import terminal
 from retrofront.errors import DataError, mistake
 from retrofront.files.output import write_new_files
 from retrofront.files.weather.files import read_weather
-from retrofront.plugins.importers import Draft
-from retrofront.study.outline import read_outline
 from retrofront.files.workbooks import Sheet, workbook_bytes
+from retrofront.plugins.importers import Draft
 from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where
+from retrofront.study.outline import read_outline
 
 _SHAPE = (
     *(Key(name, "m", low=2, high=300) for name in ("length", "depth")),
@@ -49,7 +49,8 @@ def drafted(
 def write_draft(folder: Path, draft: Draft, registry: Registry, weather: Path | None) -> list[Path]:
     """The weather file is copied, so that the folder can be moved."""
     files = {
-        name: each.encode() if isinstance(each, str) else _workbook(each, registry) for name, each in draft.files.items()
+        name: each.encode() if isinstance(each, str) else _workbook(each, registry)
+        for name, each in draft.files.items()
     }
     if weather is not None:
         try:

@@ -1,7 +1,8 @@
 """Runs a plugin's simulation for one building on batches of totals."""
 
+import contextlib
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -11,7 +12,7 @@ from retrofront.errors import DataError, mistake
 from retrofront.evaluation.hourly import Caller
 from retrofront.evaluation.sums import Additive, Term
 from retrofront.plugins.records import Building
-from retrofront.plugins.simulations import Simulation, pattern_of
+from retrofront.plugins.simulations import BLOCK, Simulation, pattern_of
 from retrofront.study.model import Study
 
 
@@ -78,10 +79,15 @@ class Responder:
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
         """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""
         first, inverse = distinct_rows(totals)
-        try:
+        with self._naming_the_building():
             return self._caller.responses(self._inputs(totals[first]), len(first), wanted)[inverse]
-        except DataError as error:
-            raise mistake(self.study.path, f"buildings[{self.building.id}]", str(error)) from error
+
+    def series(self, totals: Floats, wanted: Sequence[str]) -> dict[str, Floats]:
+        """For one plan's totals, as [1, total]: each wanted series, by hour."""
+        inputs = {name: each.repeat(BLOCK) for name, each in self._inputs(totals).items()}
+        with self._naming_the_building():
+            block = next(self._caller.series(inputs, BLOCK, wanted))
+        return {name: array[:, 0].copy() for name, array in block.items()}
 
     def respond(self, plans: Ints, needed: Mapping[Term, Ints]) -> dict[Term, Floats]:
         """Each term for all plans: simulated for those whose numbers `needed` gives, and 0 for the others."""
@@ -102,6 +108,13 @@ class Responder:
                     for term, own in zip(by_name[name], np.split(column, ends[:-1]), strict=True):
                         values[term][needed[term]] = own
         return values
+
+    @contextlib.contextmanager
+    def _naming_the_building(self) -> Iterator[None]:
+        try:
+            yield
+        except DataError as error:
+            raise mistake(self.study.path, f"buildings[{self.building.id}]", str(error)) from error
 
     def _inputs(self, totals: Floats) -> dict[str, Floats]:
         """From [plan, total] to an array for each input, with what the feeds add."""

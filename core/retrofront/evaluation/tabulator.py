@@ -123,6 +123,13 @@ class Tabulator:
             raise PluginError(f"Plugin '{owner}': the inputs of '{simulation.name}' depend on its own responses.")
         return responder
 
+    def series_today(self, member: Building, name: str) -> Floats | None:
+        """An hourly series of the building as it is. None if no simulation gives it."""
+        if (giver := self.study.registry.series.giver(name)) is None:
+            return None
+        responder = self._make_responder("", member, giver)
+        return responder.series(responder.totals[0](self.baseline), [name])[name]
+
     def _make_responder(self, scenario: str, member: Building, simulation: Simulation) -> Responder:
         sources = [self.study.member(name) for name in member.serves or (member.id,)]
         inputs = [(source, name) for source in sources for name in self._inputs_of(scenario, source, simulation)]

@@ -10,6 +10,7 @@ Kind = Literal[
     "text",
     "flag",
     "carrier",
+    "date",
     "texts",
     "numbers",
     "pairs",
@@ -36,6 +37,8 @@ class Key:
     building overrides values with the one or the others, what it inherited of the opposite kind is dropped.
     One that `belongs_to` some others is not inherited from a template if one of those is dropped, or gets another text.
     A key that `gives_way` is dropped if another plugin has one of its name. `record.read(key)` allows for that.
+    `spread` is the standard deviation by which a building's or space's value may be off: usually, and where it is
+    marked as `assumed`. It is a share of the value, or K for °C. Calibration moves the values that have one.
     """
 
     name: str
@@ -52,4 +55,5 @@ class Key:
     keys: tuple["Key", ...] = field(default=(), kw_only=True)
     instead_of: tuple[str, ...] = field(default=(), kw_only=True)
     belongs_to: tuple[str, ...] = field(default=(), kw_only=True)
+    spread: tuple[float, float] = field(default=(0.0, 0.0), kw_only=True)
     gives_way: bool = field(default=False, kw_only=True)

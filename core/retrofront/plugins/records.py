@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from datetime import date
 from typing import Any
 
 from attrs import field, frozen
@@ -51,6 +52,24 @@ class Space(Record):
 
 
 @frozen(eq=False)
+class Bill:
+    """All that a building bought of a carrier, from the `first` day to the `last`. None is the building's `weather`."""
+
+    first: date
+    last: date
+    carrier: str
+    kwh: float
+    weather: Weather | None = field(default=None, repr=False)
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def as_data(self) -> dict[str, Any]:
+        return {"from": self.first.isoformat(), "to": self.last.isoformat(), "carrier": self.carrier, "kwh": self.kwh}
+
+
+@frozen(eq=False)
 class Building(Record):
     """A building, or a shared plant, which `serves` the buildings of those ids. `carriers` are the study's.
 
@@ -63,6 +82,7 @@ class Building(Record):
     serves: tuple[str, ...] = ()
     carriers: Mapping[str, Mapping[str, Any]] = field(factory=dict, repr=False, kw_only=True)
     served_area: float = field(default=0.0, repr=False, kw_only=True)
+    bills: tuple[Bill, ...] = field(default=(), repr=False, kw_only=True)
 
 
 @frozen(eq=False)

@@ -7,7 +7,7 @@ from retrofront.errors import DataError, suggestion
 from retrofront.plugins.calling import blame
 from retrofront.plugins.components import ComponentType
 from retrofront.plugins.keys import Key
-from retrofront.plugins.records import KEEP, Option, Space
+from retrofront.plugins.records import KEEP, Option, Record, Space
 from retrofront.plugins.registry import Registry
 from retrofront.study import keys
 from retrofront.study.fields import Fields, Where, matching, named, peek, shown
@@ -22,6 +22,13 @@ def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) ->
     elif name in taken:
         fields.fail(where.at("id"), f"duplicate id: {shown(name)} is used twice.")
     taken.add(name)
+
+
+def check_known(fields: Fields, record: Record, where: Where) -> None:
+    """A slip of the pen would let calibration move a value that is known."""
+    for name in record.read(keys.KNOWN) or ():
+        if named(name, [*record.values, "all"]) is None:
+            fields.fail(where.at("known"), f"{shown(name)} is not one of its keys.{suggestion(name, record.values)}")
 
 
 def option_keys(registry: Registry, kind: str) -> list[Key]:
@@ -102,6 +109,7 @@ class Catalogue:
                 Space(values["id"] or "", values | {"type": kind.name}, kind.name, options, stated=values.stated)
             )
             if len(fields.mistakes) == before:
+                check_known(fields, spaces[-1], here)
                 check_record(fields, self._registry, spaces[-1], here)
                 self._check_measures(spaces[-1], origin)
         return tuple(spaces)

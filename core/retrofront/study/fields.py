@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import fnmatch
 import functools
 import math
@@ -218,6 +219,8 @@ class Fields:
                 if name is None:
                     raise Invalid(f"{shown(raw)} is not in [carriers].{suggestion(raw, self.carriers)}")
                 return name
+            case "date":
+                return _date(raw)
             case "texts":
                 return tuple(_text(each, key.choices) for each in _list([raw] if isinstance(raw, str) else raw))
             case "numbers":
@@ -245,8 +248,8 @@ def _from_columns(row: Mapping[str, Any], known: Mapping[str, Key]) -> Iterator[
         if not isinstance(value, Cell) or (title in known and not value.is_remark):
             yield title, value
         elif value.is_remark:
-            # A key may have a name that tables also use for remarks. A cell that holds one of its choices is no remark.
-            if (name := named(title, known)) and named(value, known[name].choices):
+            # A key may have the name of a remark. The cell then counts if it is one of its choices, or for a list.
+            if (name := named(title, known)) and (named(value, known[name].choices) or known[name].kind == "texts"):
                 yield title, value
         elif not named(title, known) and (nested := _nested_key(title, known)):
             tables.setdefault(nested[0], {})[nested[1]] = value
@@ -305,6 +308,15 @@ def _text(raw: Any, choices: tuple[str, ...]) -> str:
     if name is None:
         raise Invalid(f"unknown value {shown(raw)}.{suggestion(raw, choices)}")
     return name
+
+
+def _date(raw: Any) -> datetime.date:
+    if isinstance(raw, datetime.date):
+        return datetime.date(raw.year, raw.month, raw.day)
+    try:
+        return datetime.date.fromisoformat(raw.strip() if isinstance(raw, str) else "")
+    except ValueError:
+        raise Invalid(f"must be a date, as in 2024-01-31, not {shown(raw)}.") from None
 
 
 def _number(raw: Any, key: Key) -> float:

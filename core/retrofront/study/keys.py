@@ -1,5 +1,7 @@
 """The keys that the core itself reads, and the limits on a study's size. Plugins declare all other keys."""
 
+from attrs import evolve
+
 from retrofront.plugins.keys import Key
 
 MOST_MB = 20
@@ -32,9 +34,14 @@ PER = Key(
     kind="text",
     choices=("m2", "piece", "space"),
 )
+ASSUMED = Key("assumed", "", "its keys whose values are guesses, or `all`", kind="texts", default=(), gives_way=True)
+KNOWN = Key(
+    "known", "", "its keys that calibration must leave alone, or `all`", kind="texts", default=(), gives_way=True
+)
 OPTION = (
     ID,
     TYPE,
+    ASSUMED,
     Key("lifetime", "years", "until it is bought again", kind="whole", required=True, low=1, high=500),
     PER,
     Key("keeps_part", "", "it is added to the part, whose `delta_u`, maintenance and renewals go on", kind="flag"),
@@ -48,8 +55,29 @@ SPACE = (
     Key("lifetime", "years", "between renewals of the kept part", kind="whole", low=1, high=500),
     PER,
     Key("count", "", "of pieces, for prices per piece", above=0, high=1e6),
+    ASSUMED,
+    KNOWN,
 )
-BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6))
+BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6), ASSUMED, KNOWN)
+AMOUNTS = {"kwh": "kWh", "mwh": "MWh", "m3": "m³", "litres": "l"}
+HEATING_VALUE = Key(
+    "kwh_per_unit", "kWh", "in each m³ or litre; 10.5 for gas and 10 for oil by default", above=0, high=5e3
+)
+BILL_CARRIER = Key("carrier", "", "what was bought", kind="carrier", required=True)
+BILL = (
+    Key("from", "", "its first day", kind="date", required=True),
+    Key("to", "", "its last day", kind="date", required=True),
+    BILL_CARRIER,
+    *(Key(name, unit, "the amount; give one of the four", low=0) for name, unit in AMOUNTS.items()),
+    HEATING_VALUE,
+)
+BILL_TABLE = (
+    Key("file", "", "the table's path", kind="text", required=True),
+    Key("column", "", "the title of the amounts, if several columns have some", kind="text"),
+    evolve(BILL_CARRIER, required=False),
+    HEATING_VALUE,
+)
+MOST_BILLS = 4_000  # of a building
 PLANT = (ID, Key("serves", "", "patterns of the buildings' ids", kind="texts", required=True))
 LIMIT = (
     Key("min", "", "the lowest value allowed"),

@@ -31,7 +31,9 @@ _ALSO_CALLED = {"archetype": "country", "year": "built", "year_built": "built", 
 def read_outline(source: Path | None, facts: Mapping[str, Any], registry: Registry) -> BuildingModel:
     """`facts` are those of FACTS that the user has given. They go before a model's own, and fill a table's gaps."""
     fields, where = Fields(), Where("retrofront new")
-    given = {key.name: fields.value(facts[key.name], key, where.at(FLAGS[key.name])) for key in FACTS if key.name in facts}
+    given = {
+        key.name: fields.value(facts[key.name], key, where.at(FLAGS[key.name])) for key in FACTS if key.name in facts
+    }
     if source is None:
         for key in (key for key in FACTS if key.name not in facts):
             fields.fail(where.at(FLAGS[key.name]), f"is missing ({key.meaning}).")
@@ -53,11 +55,13 @@ def _from_model(path: Path, registry: Registry) -> BuildingModel:
     for plugin, importer in reversed(importers):
         try:
             with blame(plugin, f"the importer '{importer.name}'"):
-                model = importer.read(file) if importer.recognises(file) else None
+                model: BuildingModel | None = importer.read(file) if importer.recognises(file) else None
         except DataError as error:
             raise mistake(path, "", str(error)) from error
         if model is not None and len(model.buildings) > keys.MOST_BUILDINGS:
-            raise mistake(path, "", f"has {len(model.buildings):,} buildings, and the limit is {keys.MOST_BUILDINGS:,}.")
+            raise mistake(
+                path, "", f"has {len(model.buildings):,} buildings, and the limit is {keys.MOST_BUILDINGS:,}."
+            )
         if model is not None:
             return model
     known = ", ".join(importer.name for _, importer in importers)

@@ -11,7 +11,8 @@ from retrofront.plugins.keys import Key
 from retrofront.plugins.records import Building
 from retrofront.plugins.registry import Registry
 from retrofront.study import keys
-from retrofront.study.catalogue import Catalogue, check_id, space_keys
+from retrofront.study.bills import Bills
+from retrofront.study.catalogue import Catalogue, check_id, check_known, space_keys
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where, canonical, matching, named, overridden, peek, shown
 
@@ -35,6 +36,7 @@ class Stock:
         self._climates, self._top, self._carriers, self._where = climates, top, carriers, where
         self.default_weather: Weather | None = None
         self._taken: set[str] = set()
+        self._bills = Bills(fields, climates, registry)
         self.limits: dict[str, tuple[Any, Where]] = {}
         rows = fields.rows(top["buildings"], where.at("buildings"), keys.MOST_BUILDINGS)
         self._ids = {str(peek(row, "id")).strip(): None for row, _ in rows}
@@ -50,9 +52,9 @@ class Stock:
         fields = self._fields
         template, template_at = self._template(peek(row, "template"), where.at("template"))
         declared = [*keys.BUILDING, *self._registry.keys["building"].values()]
-        values = fields.read(
-            _overlaid(template, row, declared), declared, where, ["spaces", "template", "weather", "limits"]
-        )
+        takes_bills = "bills" not in self._registry.keys["building"]  # a plugin may have a key of that name
+        unread = ["spaces", "template", "weather", "limits", *["bills"] * takes_bills]
+        values = fields.read(_overlaid(template, row, declared), declared, where, unread)
         check_id(fields, values["id"], self._taken, where)
         inherited = self._spaces(peek(template, "spaces"), template_at, values["id"])
         own = [
@@ -65,7 +67,12 @@ class Stock:
         weather = self._weather(values.pop("weather"), where)
         checked = self._catalogue.spaces(spaces, where.at("spaces"))
         name = values["id"] or where.place
-        return Building(name, dict(values), checked, weather, carriers=self._carriers, stated=values.stated)
+        raw_bills = values.pop("bills") if takes_bills else None
+        building = Building(name, dict(values), checked, weather, carriers=self._carriers, stated=values.stated)
+        check_known(fields, building, where)
+        if raw_bills is None:
+            return building
+        return evolve(building, bills=self._bills.read(raw_bills, building, where.at("bills")))
 
     def _check_size(self, rows: list[Row]) -> None:
         """Templates and shared tables multiply, so a small file can ask for a great many spaces."""

@@ -106,7 +106,9 @@ def _azimuth(surface: Surface, step: int) -> int:
     return (nearest if side(nearest) == side(surface.azimuth) else nearest - step) % 360
 
 
-def _add_soil_below(values: _Values, floor: Surface, building: ModelBuilding, archetype: Archetype, area: float) -> None:
+def _add_soil_below(
+    values: _Values, floor: Surface, building: ModelBuilding, archetype: Archetype, area: float
+) -> None:
     """`area` is that of all floors on the ground, which share the perimeter."""
     is_guess = not building.surfaces or not building.has_openings  # the outside shows no cellar
     values.add("ground", archetype.ground if is_guess else "slab", is_guess)

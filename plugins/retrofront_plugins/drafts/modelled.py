@@ -80,7 +80,7 @@ def _summary(model: BuildingModel, rows: Sequence[Row]) -> Iterator[str]:
 
 def _assumptions(model: BuildingModel, rows: Sequence[Row], home: str, weather: str | None) -> Iterator[str]:
     buildings = model.buildings
-    yield f"Whatever a row's `assumed` names is typical of homes in the country and period, after {archetypes.CREDIT}."
+    yield f"The values under `assumed`, as typical of such homes. Source: {archetypes.CREDIT}."
     if not any(each.country for each in buildings):
         why = "which the file names" if model.country == home else "for want of a better one"
         yield f"The archetypes are those of {home}, {why}. --archetype chooses another country."

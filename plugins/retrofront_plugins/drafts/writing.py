@@ -53,7 +53,7 @@ def _head(outline: Outline) -> Iterator[str]:
     yield "grid = 12"
     if isinstance(outline.weather, str):
         yield f"weather = {_value(outline.weather)}"
-    yield "\n# The measures. Cost and embodied_ghg (kg CO2e) count per m² where the space has an area, and otherwise once."
+    yield "\n# The measures. Cost and embodied_ghg (kg CO2e) count per m² where the space has an area, or else once."
 
 
 def _settings(outline: Outline) -> Iterator[str]:

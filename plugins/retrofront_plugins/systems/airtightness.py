@@ -6,9 +6,26 @@ from collections.abc import Iterator
 from retrofront import Building, ComponentType, DataError, Key, Option, Part, Quantities, Space, Study, hookimpl
 from retrofront_plugins.systems.ventilation import air_loss
 
+_SPREAD = (0.3, 0.45)
 _LEAKAGE = (
-    Key("infiltration", "1/h", "air that leaks in, in place of the building's", low=0, high=5, instead_of=("n50",)),
-    Key("n50", "1/h", "the same at 50 Pa, from a blower-door test", low=0, high=50, instead_of=("infiltration",)),
+    Key(
+        "infiltration",
+        "1/h",
+        "air that leaks in, in place of the building's",
+        low=0,
+        high=5,
+        instead_of=("n50",),
+        spread=_SPREAD,
+    ),
+    Key(
+        "n50",
+        "1/h",
+        "the same at 50 Pa, from a blower-door test",
+        low=0,
+        high=50,
+        instead_of=("infiltration",),
+        spread=_SPREAD,
+    ),
 )
 _N50_SHARE = Key(
     "n50_share", "share", "of `n50` that leaks in on average; more on a windy site", default=0.05, low=0.005, high=0.2

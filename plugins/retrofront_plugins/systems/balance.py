@@ -37,7 +37,7 @@ def retrofront_simulations() -> list[Simulation]:
         driven("heat pump", dispatch.INPUTS, energies, _heating, hourly_outputs=(f"{BOUGHT}/*",)),
         driven("sizing load", ("water_cut",), ("sizing_load/*",), _sizing_load),
         Simulation("hot-water pump", ("water_cut",), ("hot_water_input/*",), _water_pump, smooth=True),
-        metered("meter", outputs=("peak/*", "surplus/*", "battery_loss/*")),
+        metered("meter", outputs=("peak/*", "surplus/*", "battery_loss/*"), hourly_outputs=(f"{meter.METERED}*",)),
         metered("tariff", outputs=("premium/*", "plant_premium/*"), reads_carriers=True),
     ]
 

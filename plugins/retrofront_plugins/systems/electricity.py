@@ -10,7 +10,12 @@ _MEANINGS = {"services": "lifts, pumps and shared lighting", "appliances": "whit
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
     meaning = "beyond what the spaces use"
-    return {"building": [Key(name, "kWh/m²·y", meaning, default=0.0, low=0, high=1000) for name in PURPOSES.values()]}
+    return {
+        "building": [
+            Key(name, "kWh/m²·y", meaning, default=0.0, low=0, high=1000, spread=(0.25, 0.35))
+            for name in PURPOSES.values()
+        ]
+    }
 
 
 @hookimpl

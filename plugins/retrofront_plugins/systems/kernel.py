@@ -93,13 +93,18 @@ def _book(series: Floats, hour: int, sums: Floats, row: int, watts: Any, is_firs
 
 @compiled
 def meter(
-    loads: tuple[Floats, Floats, Floats, Floats, Floats], battery: Floats, prices: Floats, results: Floats
+    loads: tuple[Floats, Floats, Floats, Floats, Floats],
+    battery: Floats,
+    prices: Floats,
+    results: Floats,
+    bought: Floats,
 ) -> None:
     """`results` gets rows of the peak that is bought, the Wh exported, the Wh lost in the battery, and Wh · `prices`.
 
     `loads` are what the heating buys, the rooms' power, the input per W of their cooling, and the profiles and amounts
     of all else, with solar panels negative. The first two may be empty. So may `battery`, whose rows are its Wh,
     its W, and the share that comes out again. It loses as it charges.
+    `bought` gets the W of each hour, unless it is empty.
     """
     (heating, rooms, per_cooling, profiles, amounts), count, zero = loads, len(prices), spread(0.0)
     peak, exported, lost, paid = zero, zero, zero, zero
@@ -120,6 +125,8 @@ def meter(
             stored += smaller(flow, flow * load(battery, ROUND_TRIP))
             net, lost = net + flow, lost + flow
         drawn = larger(net, zero)
+        if len(bought):
+            store(bought, hour, drawn)
         peak, exported, paid = larger(peak, drawn), exported + (drawn - net), paid + drawn * prices[hour]
     for row, value in enumerate((peak, exported, lost, paid)):
         store(results, row, value)

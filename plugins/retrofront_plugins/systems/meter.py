@@ -1,15 +1,15 @@
 """A carrier's meter, hour by hour: its peak, the solar electricity that is not used, a battery, and tariffs."""
 
 import functools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from retrofront import Building, Floats, Hourly
-from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, aligned, in_blocks, plan_count
+from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, aligned, empty_series, in_blocks, plan_count
 from retrofront_plugins.systems import battery
-from retrofront_plugins.systems.carriers import ELECTRICITY
+from retrofront_plugins.systems.carriers import ELECTRICITY, parts_of, runs_on
 from retrofront_plugins.systems.electricity import PURPOSES
 from retrofront_plugins.systems.solar import sunshine
 from retrofront_plugins.systems.tariffs import premiums
@@ -17,6 +17,7 @@ from retrofront_plugins.thermal.series import ROOM_POWER
 from retrofront_plugins.thermal.settings import shape
 
 BOUGHT = "heating_bought"  # the series "heating_bought/SYSTEM/CARRIER", in W
+METERED = "bought/"  # the series "bought/CARRIER": W that the meter counts, with today's heating system
 SERIES = (f"{BOUGHT}/*", ROOM_POWER)
 INPUTS = ("panel:*", "cooling_draw:*", *PURPOSES.values(), *battery.TOTALS)
 _READINGS = {"peak": 0, "surplus": 1, "battery_loss": 2, "premium": 3, "plant_premium": 3}  # rows of the kernel's
@@ -51,16 +52,24 @@ class _Loads(NamedTuple):
     prices: Floats
 
 
-def prepare(building: Building) -> Callable[..., Totals]:
+def prepare(building: Building) -> Callable[..., Totals | Iterator[Totals]]:
     prices = functools.cache(lambda carrier: premiums(building.carriers[carrier]))
 
-    def simulate(totals: Totals, wanted: Sequence[str], hourly: Hourly) -> Totals:
+    def simulate(totals: Totals, wanted: Sequence[str], hourly: Hourly) -> Totals | Iterator[Totals]:
+        if wanted[0].startswith(METERED):
+            today = [_loads(building, totals, _today(building, name.removeprefix(METERED)), prices) for name in wanted]
+            return (dict(zip(wanted, bought, strict=True)) for _, bought in _blocks(today, totals, hourly, True))
         circuits = {name: _Circuit.of(name) for name in wanted}
         loads = {each: _loads(building, totals, each, prices) for each in dict.fromkeys(circuits.values())}
         readings = dict(zip(loads, _read(list(loads.values()), totals, hourly), strict=True))
         return {name: readings[circuit][_READINGS[name.split("/")[0]]] for name, circuit in circuits.items()}
 
     return simulate
+
+
+def _today(building: Building, carrier: str) -> _Circuit:
+    heats = any(part.option is None and carrier in runs_on(part) for part in parts_of(building, "heating"))
+    return _Circuit("keep" if heats else "", carrier, is_priced=False, is_at_plant=False)
 
 
 def _loads(building: Building, totals: Totals, circuit: _Circuit, prices: Callable[[str], Floats]) -> _Loads:
@@ -87,13 +96,23 @@ def _loads(building: Building, totals: Totals, circuit: _Circuit, prices: Callab
 
 def _read(circuits: Sequence[_Loads], totals: Totals, hourly: Hourly) -> Floats:
     """As [circuit, reading, plan], in kW, kWh and money."""
+    return np.concatenate([readings for readings, _ in _blocks(circuits, totals, hourly, False)], axis=2) / 1000
+
+
+def _blocks(
+    circuits: Sequence[_Loads], totals: Totals, hourly: Hourly, with_hours: bool
+) -> Iterator[tuple[Floats, list[Floats]]]:
+    """For each block: the readings as [circuit, reading, lane], and on request the W that each circuit buys."""
     from retrofront_plugins.systems import kernel
 
-    count, names = plan_count(totals), [name for each in circuits for name in (each.heating, each.cooling) if name]
-    results = aligned(len(circuits), count // LANES, 4, LANES)
+    names = [name for each in circuits for name in (each.heating, each.cooling) if name]
     for block, (_, series) in enumerate(hourly(totals, names)):
-        for own, result in zip(circuits, results, strict=True):
+        readings, bought = (
+            aligned(len(circuits), 4, LANES),
+            [empty_series() if with_hours else UNUSED for _ in circuits],
+        )
+        for own, own_readings, own_bought in zip(circuits, readings, bought, strict=True):
             heating, rooms = (series[name] if name else UNUSED for name in (own.heating, own.cooling))
             loads = heating, rooms, own.per_cooling[block, 0], own.profiles, own.amounts[block]
-            kernel.meter(loads, own.battery[block], own.prices, result[block])
-    return results.transpose(0, 2, 1, 3).reshape(len(circuits), 4, count) / 1000
+            kernel.meter(loads, own.battery[block], own.prices, own_readings, own_bought)
+        yield readings, bought

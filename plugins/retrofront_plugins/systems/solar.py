@@ -1,6 +1,5 @@
 """Solar panels."""
 
-import functools
 from collections.abc import Iterator
 
 from attrs import evolve
@@ -16,7 +15,6 @@ from retrofront import (
     Quantities,
     Space,
     Study,
-    Weather,
     hookimpl,
 )
 from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, orientation, surface_name
@@ -54,12 +52,7 @@ def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
 
 def sunshine(building: Building, surface: str) -> Floats:
     """Hourly W/m² on a surface of this name."""
-    return _irradiance(building.weather, *orientation(surface), building["albedo"], building["sky"])
-
-
-@functools.lru_cache(maxsize=32)
-def _irradiance(weather: Weather, azimuth: float, tilt: float, albedo: float, sky: str) -> Floats:
-    return weather.irradiance(azimuth, tilt, albedo=albedo, sky=sky)
+    return building.weather.irradiance(*orientation(surface), albedo=building["albedo"], sky=building["sky"])
 
 
 def _check(record: Option | Space) -> None:

@@ -34,8 +34,8 @@ def retrofront_keys() -> dict[Section, list[Key]]:
     return {
         "building": [
             Key("volume", "m³", "heated air volume", required=True, above=0, high=1e7),
-            Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5),
-            Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10),
+            Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5, spread=(0.3, 0.45)),
+            Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10, spread=(0.2, 0.25)),
             Key("air_heat_capacity", "J/m³·K", "", default=1200.0, low=600, high=1500),
             _AIRING,
         ]

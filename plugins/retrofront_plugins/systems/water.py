@@ -12,7 +12,19 @@ _KEYS = (Key("saving", "share", "of the hot water that is avoided", default=0.0,
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"building": [Key("hot_water", "kWh/m²·y", "useful heat, before any saving", default=0.0, low=0, high=500)]}
+    return {
+        "building": [
+            Key(
+                "hot_water",
+                "kWh/m²·y",
+                "useful heat, before any saving",
+                default=0.0,
+                low=0,
+                high=500,
+                spread=(0.25, 0.35),
+            )
+        ]
+    }
 
 
 @hookimpl

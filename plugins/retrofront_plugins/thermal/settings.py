@@ -27,8 +27,8 @@ _PROFILES = (
 )
 KEYS = (
     Key("thermal_mass", "", "how much heat it stores", kind="text", required=True, choices=tuple(THERMAL_MASS)),
-    Key("heating_setpoint", "°C", "indoor air", required=True, low=0, high=35),
-    Key("internal_gains", "W/m²", "from people and appliances", required=True, low=0, high=100),
+    Key("heating_setpoint", "°C", "indoor air", required=True, low=0, high=35, spread=(1.0, 1.2)),
+    Key("internal_gains", "W/m²", "from people and appliances", required=True, low=0, high=100, spread=(0, 0.2)),
     Key("cooling_setpoint", "°C", "without it, there is no cooling", low=10, high=45),
     Key("profiles", "", "24 or 8,760 hourly values, from midnight", kind="table", keys=_PROFILES),
     Key("heat_capacity", "kJ/K·m²", "per floor area, in place of `thermal_mass`'s", low=10, high=2000),

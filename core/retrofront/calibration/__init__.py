@@ -1,0 +1,1 @@
+"""Fits what is uncertain in a building to its bills."""

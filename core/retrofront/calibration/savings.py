@@ -1,0 +1,93 @@
+"""The range of a plan's saving, over the fits that meet the bills."""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from retrofront.arrays import Floats
+from retrofront.calibration.fitting import Fit, slopes_at
+from retrofront.calibration.meters import alone
+from retrofront.calibration.unknowns import WIDEST_SHIFT
+from retrofront.expressions.inventory import Inventory
+from retrofront.expressions.tracing import Formulas
+from retrofront.plugins.records import KEEP, Building
+from retrofront.study.model import Study
+
+Work = Mapping[str, str]  # by space: an option's id
+CONFIDENCE = 0.9
+_DEVIATIONS = 1.645  # that hold this share of a normal distribution
+_FURTHEST = WIDEST_SHIFT + 1  # a fit at the edge of what is plausible still has a range
+_ROLES = ("energy", "running_cost")
+
+
+@frozen
+class Saving:
+    """What the work `choices` saves of an objective: at the best fit, and from `low` to `high` over the others."""
+
+    name: str
+    choices: Work
+    objective: str
+    unit: str
+    best: float
+    low: float
+    high: float
+
+
+class Savings:
+    """Of the objectives for energy and, where the study has the prices, for its cost."""
+
+    def __init__(self, study: Study, building: Building) -> None:
+        self._study = study
+        formulas = Formulas(Inventory(alone(study, building, lambda space: ()).study))
+        names = [name for role in _ROLES for name, each in study.registry.objectives.items() if each.role == role]
+        self._formulas = {name: formulas.of(name) for name in formulas.available(names)}
+
+    def of(self, building: Building, plans: Sequence[Work]) -> Floats:
+        """As [objective, plan], in this version of the building."""
+        used = {(space, option) for plan in plans for space, option in plan.items()}
+        tabulator = alone(self._study, building, lambda s: tuple(each for each in s.options if (s.id, each.id) in used))
+        rows = [
+            [each.choice(plan.get(each.space.id, KEEP), 0) for each in tabulator.decisions] for plan in [{}, *plans]
+        ]
+        sums = tabulator.tabulate(
+            [each for own in self._formulas.values() for each in own.sums], tabulator.members, True
+        )
+        starts = np.cumsum([len(each.sums) for each in self._formulas.values()])[:-1]
+        by_formula = np.split(tabulator.evaluate(sums, np.array(rows, np.int64)), starts, axis=1)
+        values = np.array([each.value(own) for each, own in zip(self._formulas.values(), by_formula, strict=True)])
+        return np.asarray(values[:, :1] - values[:, 1:], float)
+
+    def deepest_work(self, building: Building) -> dict[str, Work]:
+        """By type of space, and for all together: the options that each save the most energy by themselves."""
+        singles: list[Work] = [{space.id: option.id} for space in building.spaces for option in space.options]
+        saved = self.of(building, singles)[0]
+        best = {space: option for at in np.argsort(saved) if saved[at] > 1e-6 for space, option in singles[at].items()}
+        by_type: dict[str, dict[str, str]] = {}
+        for space in (space for space in building.spaces if space.id in best):
+            by_type.setdefault(space.type, {})[space.id] = best[space.id]
+        together = {space: option for work in by_type.values() for space, option in work.items()}
+        return {**by_type, **({"all of these": together} if len(by_type) > 1 else {})}
+
+    def ranges(self, version: Callable[[Floats], Building], fit: Fit, plans: Mapping[str, Work]) -> list[Saving]:
+        """`version` is the building at some shifts.
+
+        A saving's slopes show which of the fits lead to the ends of its range, and those are then simulated.
+        """
+
+        def saved(shifts: Floats) -> Floats:
+            return self.of(version(np.clip(shifts, -_FURTHEST, _FURTHEST)), list(plans.values())).ravel()
+
+        best, found = saved(fit.shifts), []
+        wanted = itertools.product(self._formulas, plans.items())
+        for at, (slope, (objective, (name, work))) in enumerate(
+            zip(slopes_at(saved, fit.shifts, best), wanted, strict=True)
+        ):
+            deviation = float(np.sqrt(max(slope @ fit.covariance @ slope, 0.0)))
+            towards = _DEVIATIONS * fit.covariance @ slope / (deviation or 1.0)
+            values = [float(best[at]), *(float(saved(fit.shifts + side * towards)[at]) for side in (-1, 1))]
+            found.append(
+                Saving(name, work, objective, self._study.unit(objective), values[0], min(values), max(values))
+            )
+        return found
