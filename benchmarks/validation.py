@@ -114,8 +114,8 @@ each other year, and a block's error is the mean over those pairs.
 {metered[rows]}
 
 One factor scales the heating to the bill, and leaves hot water. It predicts about as well, since what is left is
-mostly the difference between years. But it says nothing of where the heat goes, or how sure a saving is. No plausible
-building met {metered[refused]} of the {metered[years]} bills, and for those the draft counts as the prediction.
+mostly the difference between years. But it says nothing of where the heat goes, or how sure a saving is.
+Of the {metered[years]} bills, {metered[refused]} were refused as implausible.
 
 **Buildings whose truth is known.** {seeded[count]} seeded drafts are wrong by up to 30 % in each U-value, the air and
 the hot water, and by up to 2 K indoors. They are also wrong in what is not fitted: the gains by up to 30 %, and the

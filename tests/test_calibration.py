@@ -15,7 +15,7 @@ from retrofront.calibration.meters import Meters
 from support import by_hand, by_hand_hours, studies
 from support import calibration_cases as cases
 from support.calibration_cases import YEAR, fitted
-from support.shared import EXAMPLES
+from support.shared import EXAMPLES, shared
 
 DAY = datetime.date
 DRAFTED = 363_000  # kWh a year
@@ -158,6 +158,13 @@ TABLES = [
     "Year,Month,Volume (m3),Energy (kWh)\n2024,1,5,21000\n2024,2,5,10500\n2024,3,,\n",
     "Billing period,Consumption\n1 Jan 2024 - 31 Jan 2024,21 000 kWh\n1 Feb 2024 - 29 Feb 2024,10.5 MWh\n",
     "Date,Meter reading (m³)\n2023-12-31,7000\n2024-01-31,9000\n2024-02-29,10000\n",
+    "Date,Meter read (kWh),Consumption (kWh)\n2023-12-31,0,\n2024-01-31,21000,21000\n2024-02-29,31500,10500\n",
+    "Read date,Period,Unit rate,Energy type,kWh\n2024-02-01,2024-01,7.1,gas,21000\n2024-03-01,2024-02,7.1,gas,10500\n",
+    "Månad;Energi;Enhet;Flöde (m³);Graddagskorrigerad (MWh)\n2024-01;21;MWh;90;25\n2024-02;10,5;MWh;50;12\n",
+    "Monat;Anfangsstand (m³);Endstand (m³);Verbrauch (m³);Vorjahr (kWh)\n"
+    "01.2024;1;2001;2000;5\n02.2024;2001;3001;1000;5\n",
+    "Supplier,Start read,Start date,End date,kWh\n"
+    "Total Gas,1,2024-01-01,2024-01-31,21000\nTotal Gas,2,2024-02-01,2024-02-29,10500\nTotal 2024,,,,31500\n",
     "building,month,litres,kwh_per_unit\nhouse,2024-01,3000,7\nother,2024-01,5,7\nhouse,2024-02,1500,7\n",
 ]
 
@@ -193,10 +200,13 @@ def test_a_workbook_s_months_and_periods_that_end_on_the_next_one_s_first_day(tm
         ("from,to,kWh\n01/02/2024,01/03/2024,5\n", "cell A2: .* may start with its day or its month"),
         ("month,Usage\n2024-01,5\n", "cell B2: has no unit"),
         ("month,Usage,Unit\n2024-01,5,therms\n", "is in 'therms'"),
-        ("month,Day (kWh),Night (kWh)\n2024-01,5,6\n", "amounts in both.*column ="),
+        ("month,Day (kWh),Night (kWh)\n2024-01,5,6\n", "amounts in 'Day.*column ="),
         ("month;kWh\n2024-01;21.000\n", "ambiguous"),
         ("date,kWh\n2024-01-17,5\n2024-04-02,5\n", "one date for each amount"),
         ("date,Reading (kWh)\n2024-01-17,50\n2024-04-02,5\n", "row 3: does not follow"),
+        ("Datum;Verbrauch (kWh)\n31.12.2022;400000\n31.12.2023;410000\n", "one date for each amount"),
+        ("Read date,kWh\n2024-02-01,5\n2024-03-01,5\n", "one date for each amount"),
+        ("Jahr;kWh\n2010/11;5\n", "is not a year"),
         ("month,kWh\n2024-13,5\n", "is not a date"),
         ("month,kWh\n2024-01,-5\n", "row 2.kwh: -5 is negative"),
         ("month,kWh\n2024-01,5\n2024-01,5\n", "overlaps"),
@@ -207,6 +217,21 @@ def test_a_table_that_could_be_misread_is_refused(tmp_path, text, words):
     (tmp_path / "bills.csv").write_text(text, encoding="utf-8")
     with pytest.raises(retrofront.StudyError, match=words):
         bills_in(tmp_path, "bills.csv")
+
+
+def test_the_study_can_say_what_a_table_leaves_open(tmp_path):
+    (tmp_path / "bills.csv").write_text(
+        "Monat;Energieträger;Tag (MWh);Gesamt (MWh)\n2024-01;Erdgas;1;21,125\n", "utf-8"
+    )
+    about = {"file": "bills.csv", "carrier": "gas", "column": "Gesamt (MWh)", "decimal": ","}
+    assert bills_in(tmp_path, about) == [(*JANUARY, "gas", 21_125)]
+
+
+def test_a_study_that_was_fitted_in_other_weather_keeps_that(tmp_path, cli):
+    arguments = ("--weather", shared("weather/stockholm.epw"), "--out", "else/fitted.toml", "--json")
+    found = json.loads(cli("calibrate", studies.write(tmp_path, billed()), *arguments)[1])
+    values = retrofront.evaluate(retrofront.load(tmp_path / "else/fitted.toml"))
+    assert cases.bought(values) == pytest.approx(found["buildings"]["house"]["bills"][0]["after"])
 
 
 def write_rows(path, rows):

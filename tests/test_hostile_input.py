@@ -131,6 +131,21 @@ def test_damaged_studies_and_tables(tmp_path, cli, target):
     assert refusals(attempt) > 0
 
 
+def test_damaged_bills(tmp_path):
+    data = studies.small()
+    data["buildings"][0]["bills"] = "bills.csv"
+    tables = (
+        b"From;To;Use (MWh);Carrier\n01.01.2024;31.01.2024;21,5;district\n01.02.2024;29.02.2024;18;district\n",
+        b"Date,Reading (kWh)\n2023-12-31,7000\n2024-01-31,9000\nFeb 2024,10000\n",
+    )
+
+    def attempt(rng):
+        (tmp_path / "bills.csv").write_bytes(damaged(rng, rng.choice(tables)))
+        studies.load(tmp_path, data)
+
+    assert refusals(attempt) > 0
+
+
 @pytest.mark.parametrize("name", ["site.epw", "site.csv"])
 def test_damaged_weather(tmp_path, name):
     days = [(m + 1, d + 1) for m, n in enumerate([31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31]) for d in range(n)]

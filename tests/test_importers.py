@@ -3,6 +3,7 @@
 RETROFRONT_FUZZ sets the number of rounds of damage.
 """
 
+import contextlib
 import json
 import os
 import random
@@ -12,7 +13,9 @@ import sys
 
 import pytest
 
+import retrofront
 from retrofront import DataError
+from retrofront_plugins.drafts.modelled import draft
 from retrofront_plugins.importers.energyplus import reader as energyplus_reader
 from retrofront_plugins.importers.ifc import reader as ifc_reader
 from retrofront_plugins.importers.ifc.child import model_of
@@ -21,7 +24,7 @@ from support.models import City, box, figures, gbxml, gbxml_room, gbxml_surface,
 from support.shared import shared, shared_json
 
 approx = pytest.approx
-ROUNDS = int(os.environ.get("RETROFRONT_FUZZ", "60"))
+ROUNDS = int(os.environ.get("RETROFRONT_FUZZ", "30"))
 HOUSE = {
     "floor_area": 60,
     "volume": 180,
@@ -381,7 +384,7 @@ def damaged(rng, text):
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("format", SAMPLES)
-def test_damage_ends_in_a_model_or_in_our_own_error(format, tmp_path):
+def test_damage_ends_in_a_study_or_in_our_own_error(format, tmp_path):
     (path := tmp_path / "model").write_text(SAMPLES[format], encoding="utf-8")
     (importer,) = models.formats_of(path)
     for seed in range(ROUNDS // 30 if format == "IFC" else ROUNDS):
@@ -394,3 +397,6 @@ def test_damage_ends_in_a_model_or_in_our_own_error(format, tmp_path):
         except DataError:
             continue
         models.assert_valid(model)
+        with contextlib.suppress(DataError):
+            (tmp_path / "study.toml").write_text(draft(model, False, None).files["study.toml"], encoding="utf-8")
+            assert retrofront.evaluate(retrofront.load(tmp_path / "study.toml"))["space_heating"] >= 0

@@ -14,7 +14,7 @@ FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "24").rpartition("-")
 # In these, GLPK's long-step ratio test aborts, a kept basis turns singular, a switch's total is often exactly 0, and
 # the best score is what rounding leaves of 0.
 HARD = (2241, 2307, 2655, 5254)
-PHYSICAL = ()
+PHYSICAL = (100_001, 100_002, 100_003, 100_004, 100_005, 100_006, 100_007, 100_008)
 # Rows and planes say little about these, so only `auto`, which goes on to a local search, must find their whole front.
 ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr", "overheating"}
 

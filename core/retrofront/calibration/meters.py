@@ -7,7 +7,7 @@ import numpy as np
 from attrs import evolve
 
 from retrofront.arrays import Floats, Ints
-from retrofront.errors import mistake
+from retrofront.errors import DataError, mistake
 from retrofront.evaluation.tabulator import Tabulator
 from retrofront.expressions.algebra import Atom, Linear
 from retrofront.expressions.inventory import Inventory
@@ -16,6 +16,7 @@ from retrofront.plugins.records import Bill, Building, Option, Space
 from retrofront.study.model import Study
 
 _FIRST_DAYS = np.cumsum(DAYS_IN_MONTH) - DAYS_IN_MONTH
+_NEAR = 0.03  # of the bills
 
 
 def alone(study: Study, building: Building, offered: Callable[[Space], tuple[Option, ...]]) -> Tabulator:
@@ -53,9 +54,9 @@ class Meters:
         today, bought = self._today(building, weather), Linear({Atom("", False, f"bought:{carrier}", 0): 1.0})
         yearly = float(today.evaluate(today.tabulate([bought], today.members, constants=False), today.baseline)[0, 0])
         if yearly <= 0:
-            why = f"Its heat comes from the plant '{building.plant.id}'." if building.plant else "Check the carrier."
-            cause = f"are for {carrier}, but nothing in the building uses that today. {why}"
-            raise mistake(self._study.path, f"buildings[{building.id}].bills", cause)
+            at_plant = f" Its heat comes from the plant '{building.plant.id}'." if building.plant else ""
+            advice = "Check the carrier, add that use to the study, or leave these bills out."
+            raise DataError(f"are for {carrier}, but nothing in the building uses that today.{at_plant} {advice}")
         return yearly - float(self._by_day(today, carrier).sum())
 
 
@@ -76,6 +77,11 @@ def totals_by_carrier(bills: Sequence[Bill], modelled: Floats) -> dict[str, tupl
 
 def against_bills(study: Study, building: Building) -> str:
     """In a sentence."""
-    totals = totals_by_carrier(building.bills, Meters(study, building)(building))
+    try:
+        totals = totals_by_carrier(building.bills, Meters(study, building)(building))
+    except DataError as error:
+        raise mistake(study.path, f"buildings[{building.id}].bills", str(error)) from error
     pieces = (f"{billed:,.0f} kWh of {name}, and the model {model:,.0f}" for name, (billed, model) in totals.items())
-    return f"The bills of {building.id} have {'; '.join(pieces)}. `retrofront calibrate` fits the model to them."
+    is_near = all(abs(model - billed) <= _NEAR * billed for billed, model in totals.values())
+    advice = "" if is_near else " `retrofront calibrate` fits the model to them."
+    return f"The bills of {building.id} have {'; '.join(pieces)}.{advice}"

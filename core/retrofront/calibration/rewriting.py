@@ -4,7 +4,6 @@ A value from a template becomes the building's own. Buildings and spaces from a 
 the user's workbook is not to be changed.
 """
 
-import contextlib
 import os
 from collections.abc import Iterator, Mapping, MutableMapping, MutableSequence
 from pathlib import Path
@@ -48,6 +47,9 @@ def rewritten(study: Study, found: Mapping[str, Calibrated], folder: Path) -> st
                 target[_spelt(target, move.key)] = move.after
     if folder.resolve() != study.path.parent.resolve():
         _move_paths(document, study.path.parent, folder)
+    if study.other_weather is not None:  # the values were fitted in that weather
+        document.pop(_spelt(document, "weather"), None)
+        document["weather"] = _path_from(folder, study.other_weather)
     return "\n".join([*_heading(study, found), "", tomlkit.dumps(document)])
 
 
@@ -92,6 +94,7 @@ def _from_table(study: Study, reference: str) -> tomlkit.items.AoT:
 
 
 def _is_reference(title: str, building: Building) -> bool:
+    """Whether a column names a template or a file. Those are not among the values that were read."""
     return canonical(title) in ("template", "weather", "spaces", "bills") and canonical(title) not in building.values
 
 
@@ -129,9 +132,13 @@ def _move_paths(item: Any, old: Path, new: Path) -> None:
 
 def _moved(text: str, old: Path, new: Path) -> str:
     path, sheet = file_and_sheet(old, text)
-    with contextlib.suppress(OSError, ValueError):  # it is too long for a path, or on another drive
-        if not path.suffix or not path.is_file() or Path(text).is_absolute():
-            return text
-        path = Path(os.path.relpath(path.resolve(), new.resolve()))
-        return path.as_posix() + f"#{sheet}" * bool(sheet)
-    return path.resolve().as_posix() + f"#{sheet}" * bool(sheet) if os.path.isfile(path) else text
+    if not path.suffix or not os.path.isfile(path) or Path(text).is_absolute():
+        return text
+    return f"{_path_from(new, path)}#{sheet}" if sheet else _path_from(new, path)
+
+
+def _path_from(folder: Path, file: Path) -> str:
+    try:
+        return Path(os.path.relpath(file.resolve(), folder.resolve())).as_posix()
+    except ValueError:  # it is on another drive
+        return file.resolve().as_posix()

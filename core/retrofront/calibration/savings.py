@@ -62,8 +62,10 @@ class Savings:
     def deepest_work(self, building: Building) -> dict[str, Work]:
         """By type of space, and for all together: the options that each save the most energy by themselves."""
         singles: list[Work] = [{space.id: option.id} for space in building.spaces for option in space.options]
-        saved = self.of(building, singles)[0]
-        best = {space: option for at in np.argsort(saved) if saved[at] > 1e-6 for space, option in singles[at].items()}
+        energy, *_ = self.of(building, singles)
+        best: dict[str, str] = {}
+        for at in (at for at in np.argsort(-energy) if energy[at] > 1e-6):
+            best = {**singles[at], **best}  # a space keeps the first that it gets
         by_type: dict[str, dict[str, str]] = {}
         for space in (space for space in building.spaces if space.id in best):
             by_type.setdefault(space.type, {})[space.id] = best[space.id]

@@ -1,31 +1,31 @@
-"""What the columns of a supplier's table of bills hold, going by their titles."""
+"""What the columns of a supplier's table of bills hold, going by their titles in English, Swedish or German."""
 
 import re
 from collections.abc import Sequence
 
 from attrs import frozen
 
-from retrofront.errors import mistake, suggestion
-from retrofront.files.tables import Table
-
-# By role: the words of a title that give it, in English, Swedish and German. The first role that fits counts.
+# By role: the words of a title that give it. The first role that fits counts.
 _ROLES = {
-    "kwh_per_unit": "kwh_per_unit",
     "weather": "weather",
-    "building": "building",
+    "building": "building byggnad gebäude",
     "carrier": "carrier fuel commodity energislag bränsle energieträger",
-    "unit": "unit units uom enhet einheit",
-    "from": "from start begin från fr from startdatum periodstart von vom beginn",
+    "from": "from start begin från fr startdatum periodstart von vom beginn",
     "to": "to end until till tom slut slutdatum periodslut bis ende",
     "year": "year år jahr",
-    "period": "month period date månad datum monat zeitraum abrechnungszeitraum ablesedatum avläsningsdatum",
+    "period": "month period månad monat zeitraum abrechnungszeitraum",
+    "date": "date datum ablesedatum avläsningsdatum",
 }
-_OTHER_DATES = {"invoice", "due", "issue", "issued", "payment", "paid"}
-_READINGS = {"reading", "readings", "mätarställning", "zählerstand", "register"}
-_USE = {"consumption", "usage", "use", "used", "energy", "quantity", "amount", "volume", "förbrukning", "verbrauch"}
-_USE |= {"energi", "energie", "mängd", "menge", "volym"}
-_NOT_USE = {"price", "cost", "rate", "tariff", "pris", "kostnad", "preis", "kosten", "betrag", "belopp", "co2", "per"}
-_NOT_USE |= {"normal", "normalised", "normalized", "corrected", "normalårskorrigerad", "bereinigt", "previous", "prev"}
+_WHOLE_TITLES = {"kwh_per_unit": "kwh_per_unit"} | dict.fromkeys(("unit", "units", "uom", "enhet", "einheit"), "unit")
+_OTHER_DATES = re.compile(r"\b(invoice|due|issued?|payment|paid)\b")
+_DATE = re.compile(r"\bdate\b|datum")
+_READING = re.compile(r"\bread|register|ställning|avläs|stand\b|ablesung")
+_USE = re.compile(r"consum|\bus(e|ed|age)\b|energ(y|i|ie)\b|quantity|amount|volum|volym|förbruk|verbrauch|mängd|menge")
+# Money, rates, and amounts that are corrected or of another time.
+_NOT_USE = re.compile(
+    r"pri[cs]|preis|[ck]ost|charge|\brate|tarif|betrag|belopp|co2|\bper\b|\btype\b|[€£$]|/\s*(kwh|mwh|m[23]|[lhd]\b|day)"
+    r"|normal|correct|korrig|bereinigt|adjust|\bprev|last year|vorjahr|föreg|fjol|forecast|prognos|budget"
+)
 _UNITS = {"kwh": "kwh", "mwh": "mwh", "m3": "m3", "nm3": "m3", "cbm": "m3"}
 _UNITS |= dict.fromkeys(("l", "litre", "litres", "liter", "liters", "ltr"), "litres")
 NEEDS = "dates, such as `from` and `to` or `month`, and an amount with its unit, such as `kWh`"
@@ -36,12 +36,21 @@ class Amounts:
     """A column of use, or of meter readings. `unit` is a key of a bill, or empty if the title gives none."""
 
     index: int
+    title: str
     unit: str
     is_reading: bool
 
+    @classmethod
+    def of(cls, index: int, title: str) -> "Amounts":
+        return cls(index, title, unit_named(title), is_of_readings(title))
+
+
+def _plain(title: str) -> str:
+    return title.casefold().replace("³", "3").replace("²", "2").replace(".", "").replace("_", " ")
+
 
 def _words(title: str) -> list[str]:
-    return re.findall(r"[^\W_]+", title.casefold().replace("³", "3").replace(".", ""))
+    return re.findall(r"\w+", _plain(title))
 
 
 def unit_named(text: str) -> str:
@@ -49,50 +58,36 @@ def unit_named(text: str) -> str:
     return next((_UNITS[word] for word in _words(text) if word in _UNITS), "")
 
 
+def is_of_readings(title: str) -> bool:
+    return bool(_READING.search(_plain(title)) or "ablese" in _plain(title))
+
+
+def looks_like_amounts(title: str) -> bool:
+    plain = _plain(title)
+    return not _DATE.search(plain) and bool(unit_named(title) or _USE.search(plain) or _READING.search(plain))
+
+
+def _holds_amounts(title: str) -> bool:
+    return looks_like_amounts(title) and not _NOT_USE.search(_plain(title))
+
+
 def _role(title: str) -> str:
-    words = {*_words(title), "_".join(_words(title))}
-    if words & _OTHER_DATES or (_amounts(0, title) and "kwh_per_unit" not in words):
+    words = _words(title)
+    if "_".join(words) in _WHOLE_TITLES:
+        return _WHOLE_TITLES["_".join(words)]
+    if _OTHER_DATES.search(_plain(title)) or (looks_like_amounts(title) and "type" not in words):
         return ""
-    return next((role for role, names in _ROLES.items() if words & set(names.split())), "")
-
-
-def _amounts(index: int, title: str) -> Amounts | None:
-    words, unit = set(_words(title)), unit_named(title)
-    is_rate = re.search(r"/\s*(kwh|mwh|m[2²3³]|l\b|h\b|day|d\b)|[€£$]", title.casefold())
-    if words & _NOT_USE or is_rate or words & {"date", "datum"} or not (unit or words & (_USE | _READINGS)):
-        return None
-    return Amounts(index, unit, bool(words & _READINGS))
+    return next((role for role, names in _ROLES.items() if set(words) & set(names.split())), "")
 
 
 def is_header(row: Sequence[str]) -> bool:
-    roles = set(map(_role, row))
-    return bool(roles & {"from", "period", "year"}) and any(_amounts(0, title) for title in row)
+    return any(_role(title) in ("from", "period", "date", "year") for title in row) and any(map(_holds_amounts, row))
 
 
-def roles_of(table: Table) -> dict[str, int]:
+def roles_in(header: Sequence[str]) -> dict[str, int]:
     """The first column of each role."""
-    return {role: index for index, title in reversed(list(enumerate(table.header))) if (role := _role(title))}
+    return {role: index for index, title in reversed(list(enumerate(header))) if (role := _role(title))}
 
 
-def amount_columns(table: Table, title: str | None) -> list[Amounts]:
-    """The column that counts. Use goes before readings, and energy before volume.
-
-    There are several only if no row fills more than one, as when gas is in m³ and electricity in kWh.
-    """
-    if title is not None:
-        for index, written in enumerate(table.header):
-            if written.casefold() == title.casefold():
-                return [_amounts(index, written) or Amounts(index, unit_named(written), False)]
-        raise mistake(table.source, "header", f"has no column '{title}'.{suggestion(title, table.header)}")
-    found = [each for index, title in enumerate(table.header) if (each := _amounts(index, title))]
-    found = [each for each in found if not each.is_reading] or found
-    found = [each for each in found if each.unit] or found
-    filled = ([each for each in found if each.index < len(row) and row[each.index]] for _, row in table.rows)
-    if max(map(len, filled), default=0) <= 1:
-        return found
-    best = [each for each in found if each.unit in ("kwh", "mwh")] or found
-    if len(best) > 1:
-        first, second = (table.header[each.index] for each in best[:2])
-        advice = f'Name one, as in bills = {{ file = "…", column = "{first}" }}.'
-        raise mistake(table.source, "header", f"has amounts in both '{first}' and '{second}'. {advice}")
-    return best
+def amounts_in(header: Sequence[str]) -> list[Amounts]:
+    return [Amounts.of(index, title) for index, title in enumerate(header) if _holds_amounts(title)]

@@ -1,19 +1,21 @@
 """Reads a table of bills as a supplier exports it: by period or by month, as use or as meter readings."""
 
+import functools
 import itertools
 import re
+import statistics
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 from pathlib import Path
 from typing import Any, TypeVar
 
-from attrs import define, frozen
+from attrs import define, evolve, frozen
 
-from retrofront.errors import mistake
+from retrofront.errors import mistake, suggestion
 from retrofront.files import bill_columns
 from retrofront.files.bill_columns import Amounts, unit_named
 from retrofront.files.numbers import Unreadable, parse_number
-from retrofront.files.periods import Period, day_comes_first, read_period
+from retrofront.files.periods import Period, day_comes_first, read_period, read_year
 from retrofront.files.sheets import Stored, Uncomputed
 from retrofront.files.tables import Table, column_name, read_table
 
@@ -41,16 +43,23 @@ class BillTable:
     remarks: list[str]
 
 
-def read_bill_table(path: Path, sheet: str, column: str | None) -> BillTable:
+def read_bill_table(path: Path, sheet: str, column: str | None, decimal: str | None) -> BillTable:
+    """`column` is the title of the amounts, and `decimal` their decimal mark, if the user has said."""
     table = read_table(path, bill_columns.is_header, bill_columns.NEEDS, sheet, "bills")
-    rows, remarks = _Rows(table, column), list[str]()
+    rows = _Rows(evolve(table, mark=decimal or table.mark), column)
     meters: dict[tuple[Any, Any], list[Entry]] = {}
-    for entry in rows.entries(remarks):
+    for entry in rows.entries():
         meters.setdefault((entry.more.get("building"), entry.more.get("carrier")), []).append(entry)
-    entries = []
+    entries, remarks = [], rows.remarks
     for own in meters.values():
         own.sort(key=lambda entry: entry.period)
-        entries += _between_readings(table, own) if rows.are_readings else _with_whole_periods(table, own, remarks)
+        if rows.are_readings:
+            own = _between_readings(table, own)
+        elif all(each.period.first == each.period.last for each in own):
+            remarks += _widen_days(table, own, rows.has_read_dates)
+        else:
+            remarks += _drop_shared_days(own)
+        entries += own
     if not entries:
         raise mistake(table.source, "", "has a header, but no bills.")
     return BillTable(table.source, entries, list(dict.fromkeys(remarks)))
@@ -58,59 +67,95 @@ def read_bill_table(path: Path, sheet: str, column: str | None) -> BillTable:
 
 class _Rows:
     def __init__(self, table: Table, column: str | None) -> None:
-        self._table, self._roles = table, bill_columns.roles_of(table)
-        self._amounts = bill_columns.amount_columns(table, column)
-        self.are_readings = self._amounts[0].is_reading
-        if ("from" in self._roles) != ("to" in self._roles) and "period" not in self._roles:
+        self._table, self._roles, self.remarks = table, bill_columns.roles_in(table.header), list[str]()
+        # The columns that give a row's time: the first of these that the table has.
+        ways = (("from", "to"), ("period",), ("date",), ("year",))
+        self._dated_by: tuple[str, ...] = next((way for way in ways if self._roles.keys() >= set(way)), ())
+        if not self._dated_by:
             raise mistake(table.source, "header", "needs both `from` and `to`, or else a column `month`.")
-        dated = [self._roles[role] for role in ("from", "to", "period") if role in self._roles]
-        self._day_first = day_comes_first(_cell(row, index) for _, row in table.rows for index in dated)
+        self._day_first = day_comes_first(self._text(row, role) for _, row in table.rows for role in self._dated_by)
+        self._amounts = self._chosen_amounts() if column is None else [self._named_amounts(column)]
+        self.are_readings = self._amounts[0].is_reading
+        self.has_read_dates = bill_columns.is_of_readings(table.header[self._roles[self._dated_by[0]]])
 
-    def entries(self, remarks: list[str]) -> Iterator[Entry]:
+    def entries(self) -> Iterator[Entry]:
         skipped = []
         for line, row in self._table.rows:
             column = next((each for each in self._amounts if _cell(row, each.index) not in ("", "-", "–")), None)
-            if column is None or any(map(_TOTAL.match, row)):
+            if column is None or self._is_total(row):
                 skipped.append(str(line))
                 continue
             more: dict[str, Any] = {role: text for role in _PASSED_ON if (text := self._text(row, role))}
             if self._text(row, "kwh_per_unit"):
-                more["kwh_per_unit"] = self._parsed(line, row, self._roles["kwh_per_unit"], self._number)[0]
+                more["kwh_per_unit"] = self._parsed(line, row, self._roles["kwh_per_unit"], self._number)
             yield Entry(line, self._period(line, row), *self._amount(line, row, column), more)
         if skipped:
-            remarks.append(f"totals and rows with no amount were skipped: row {', '.join(skipped[:12])}.")
+            self.remarks.append(f"totals and rows with no amount were skipped: row {', '.join(skipped[:12])}.")
+
+    def _named_amounts(self, title: str) -> Amounts:
+        for index, written in enumerate(self._table.header):
+            if written.casefold() == title.casefold():
+                return Amounts.of(index, written)
+        raise mistake(self._table.source, "header", f"has no column '{title}'.{suggestion(title, self._table.header)}")
+
+    def _chosen_amounts(self) -> list[Amounts]:
+        """Several count only if no row fills more than one, as when gas is in m³ and electricity in kWh."""
+        table = self._table
+        # Beside a lone date, readings say what time the use is for. Beside a period, the use itself is surer.
+        wants_readings = self._dated_by == ("date",)
+        found = _preferring(bill_columns.amounts_in(table.header), lambda each: each.is_reading == wants_readings)
+        found = _preferring(found, lambda each: bool(self._first_unit(each)))
+        if any(sum(bool(_cell(row, each.index)) for each in found) > 1 for _, row in table.rows):
+            found = _preferring(found, lambda each: self._first_unit(each) in ("kwh", "mwh"))
+            if len(found) > 1:
+                titles, advice = "', '".join(each.title for each in found), '{ file = "…", column = "TITLE" }'
+                raise mistake(table.source, "header", f"has amounts in '{titles}'. Name all the use: bills = {advice}.")
+        if len(found) < sum(map(bill_columns.looks_like_amounts, table.header)):
+            self.remarks.append(f"the amounts are from the column '{found[0].title}'. `column` names another.")
+        return found
+
+    def _first_unit(self, column: Amounts) -> str:
+        filled = (row for _, row in self._table.rows if _cell(row, column.index))
+        return unit_named(self._written_unit(next(filled, []), column))
+
+    def _written_unit(self, row: list[str], column: Amounts) -> str:
+        """The cell's own, or else the title's, or else that in the column of units."""
+        return _split(_cell(row, column.index))[1] or column.unit or self._text(row, "unit")
+
+    def _is_total(self, row: list[str]) -> bool:
+        """A supplier's name may start with such a word too, so the row must also lack its date."""
+        if any(_TOTAL.fullmatch(cell.rstrip(": ")) for cell in row):
+            return True
+        dated = self._text(row, self._dated_by[0])
+        return bool(_TOTAL.match(dated)) or (not dated and any(map(_TOTAL.match, row)))
 
     def _period(self, line: int, row: list[str]) -> Period:
-        def period_in(role: str, year: str = "") -> Period:
-            return self._parsed(
-                line, row, self._roles[role], lambda text: read_period(f"{text} {year}".strip(), self._day_first)
-            )
+        def period_in(role: str) -> Period:
+            is_bare_month = role == "period" and re.fullmatch(r"\d\d?|[^\W\d]+\.?", self._text(row, role))
+            year = self._text(row, "year") if is_bare_month else ""
+            read = read_year if role == "year" else functools.partial(read_period, day_first=self._day_first)
+            return self._parsed(line, row, self._roles[role], lambda text: read(f"{text} {year}".strip()))
 
-        if "from" in self._roles and "to" in self._roles:
-            return Period(period_in("from").first, period_in("to").last)
-        if "period" not in self._roles:
-            return period_in("year")
-        is_bare_month = re.fullmatch(r"\d\d?|[^\W\d]+\.?", self._text(row, "period"))
-        return period_in("period", self._text(row, "year") if is_bare_month else "")
+        return Period(period_in(self._dated_by[0]).first, period_in(self._dated_by[-1]).last)
 
     def _amount(self, line: int, row: list[str], column: Amounts) -> tuple[float, str]:
-        number, own_unit = self._parsed(line, row, column.index, self._number)
-        written = own_unit or self._text(row, "unit") * (not column.unit)
-        if not (unit := unit_named(written) if written else column.unit):
+        number, written = self._parsed(line, row, column.index, self._number), self._written_unit(row, column)
+        if not (unit := unit_named(written)):
             found = f"is in '{written[:20]}'" if written else "has no unit"
             place = f"cell {column_name(column.index)}{line}"
             raise mistake(self._table.source, place, f"{found}. Its title or cell must say kWh, MWh, m³ or litres.")
         return number, unit
 
-    def _number(self, text: str) -> tuple[float, str]:
-        """With the unit that stands in the cell."""
+    def _number(self, text: str) -> float:
         if isinstance(text, Stored):
-            return text.number, text.shown_unit
+            return text.number
         if isinstance(text, Uncomputed):
             raise Unreadable(Uncomputed.CAUSE)
-        found = re.fullmatch(r"(.*?\d)\s*([^\W\d]+3?|m³)", text[:80])
-        number, unit = found.groups() if found else (text, "")
-        return parse_number(number, self._table.mark), unit
+        try:
+            return parse_number(_split(text)[0], self._table.mark)
+        except Unreadable as error:
+            advice = ' Or give the decimal mark: bills = { file = "…", decimal = "," }.'
+            raise Unreadable(f"{error}{advice if 'ambiguous' in str(error) else ''}") from error
 
     def _text(self, row: list[str], role: str) -> str:
         return _cell(row, self._roles[role]) if role in self._roles else ""
@@ -120,6 +165,19 @@ class _Rows:
             return parse(_cell(row, index))
         except Unreadable as error:
             raise mistake(self._table.source, f"cell {column_name(index)}{line}", str(error)) from error
+
+
+def _preferring(columns: list[Amounts], is_better: Callable[[Amounts], bool]) -> list[Amounts]:
+    """The better ones, or all if there is none."""
+    return [each for each in columns if is_better(each)] or columns
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """Its number and its unit, as text."""
+    if isinstance(cell, Stored):
+        return cell, cell.shown_unit
+    found = re.fullmatch(r"(.*?\d)\s*([^\W\d]+3?|m³)", cell[:80])
+    return (found[1], found[2]) if found else (cell, "")
 
 
 def _cell(row: list[str], index: int) -> str:
@@ -138,19 +196,27 @@ def _between_readings(table: Table, readings: list[Entry]) -> list[Entry]:
     return entries
 
 
-def _with_whole_periods(table: Table, entries: list[Entry], remarks: list[str]) -> list[Entry]:
-    """A spreadsheet stores a month as its first day. Many suppliers end a period on the day that the next starts."""
-    pairs = [(earlier.period, later.period) for earlier, later in itertools.pairwise(entries)]
-    if all(each.period.first == each.period.last for each in entries):
-        months = [Period.month(each.period.first.year, each.period.first.month) for each in entries]
-        if pairs and all(each.period.first in month for each, month in zip(entries, months, strict=True)):
-            for entry, month in zip(entries, months, strict=True):
-                entry.period = month
-            remarks.append("each date was read as the whole of its month.")
-        elif not pairs or sum(later.first - earlier.last == _DAY for earlier, later in pairs) < 0.9 * len(pairs):
-            raise mistake(table.source, "", "has one date for each amount. Give each its period, as `from` and `to`.")
-    elif len(pairs) > 1 and all(earlier.last == later.first for earlier, later in pairs):
-        for entry in entries:
-            entry.period = Period(entry.period.first, entry.period.last - _DAY)
-        remarks.append("each period ends on the day that the next starts, so its last day was left out.")
-    return entries
+def _widen_days(table: Table, entries: list[Entry], are_read_dates: bool) -> list[str]:
+    """For amounts with one date each. Days in a row are days. The first days of months in a row, which is how a
+    spreadsheet stores months, are those months, and so are their last days. Returns any remark.
+    """
+    days = [entry.period.first for entry in entries]
+    if len(days) > 1 and statistics.median((b - a).days for a, b in itertools.pairwise(days)) == 1:
+        return []
+    months = [Period.month(day.year, day.month) for day in days]
+    are_in_a_row = len(days) > 1 and all(a.last + _DAY == b.first for a, b in itertools.pairwise(months))
+    are_firsts = days == [month.first for month in months] and not are_read_dates  # a reading looks back
+    if not are_in_a_row or not (are_firsts or days == [month.last for month in months]):
+        raise mistake(table.source, "", "has one date for each amount. Give each its period, as `from` and `to`.")
+    for entry, month in zip(entries, months, strict=True):
+        entry.period = month
+    return ["each date was read as the whole of its month. If the use came before the date, give `from` and `to`."]
+
+
+def _drop_shared_days(entries: list[Entry]) -> list[str]:
+    """Many suppliers end a period on the day that the next starts. Returns any remark."""
+    if len(entries) < 3 or any(a.period.last != b.period.first for a, b in itertools.pairwise(entries)):
+        return []
+    for entry in entries:
+        entry.period = Period(entry.period.first, entry.period.last - _DAY)
+    return ["each period ends on the day that the next starts, so its last day was left out."]

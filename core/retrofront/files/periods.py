@@ -52,6 +52,12 @@ def read_period(text: str, day_first: bool | None) -> Period:
     return Period(ends[0].first, ends[-1].last)
 
 
+def read_year(text: str) -> Period:
+    if not re.fullmatch(r"[12]\d{3}", text):
+        raise Unreadable(f"'{text[:60]}' is not a year. For any other period, give the columns `from` and `to`.")
+    return read_period(text, None)
+
+
 def _one(text: str, day_first: bool | None) -> Period:
     if re.fullmatch(r"\d{4}", text):
         return Period(date(int(text), 1, 1), date(int(text), 12, 31))

@@ -26,7 +26,7 @@ class Bills:
 
     def __init__(self, fields: Fields, climates: Climates, registry: Registry) -> None:
         self._fields, self._climates, self._registry = fields, climates, registry
-        self._tables: dict[tuple[str, str | None], BillTable] = {}
+        self._tables: dict[tuple[str | None, ...], BillTable] = {}
 
     def read(self, raw: Any, building: Building, where: Where) -> tuple[Bill, ...]:
         """`raw` is a bill, a table's path or its description, or a list of those."""
@@ -78,7 +78,10 @@ class Bills:
         """Its rows as typed bills. What a row does not say, the study's description of the table may."""
         fields, before = self._fields, len(self._fields.mistakes)
         about = fields.read(raw, keys.BILL_TABLE, where, ["weather"])
-        if len(fields.mistakes) > before or (table := self._table(about["file"], about["column"])) is None:
+        if (
+            len(fields.mistakes) > before
+            or (table := self._table(about["file"], about["column"], about["decimal"])) is None
+        ):
             return
         own = [each for each in table.entries if named(each.more.get("building", building.id), [building.id])]
         if not own:
@@ -91,23 +94,27 @@ class Bills:
             common["carrier"] = carrier
             fields.warn(Where(table.source), f"names no carrier, so its bills are taken to be for {carrier}.")
         folder = Path(about["file"].replace("\\", "/")).parent
+        # The study's word for a table's only carrier goes before the supplier's, unless that names another.
+        words = {each.more.get("carrier", "") for each in own}
+        is_renamed = about["carrier"] and len(words) == 1 and not named(words.pop(), fields.carriers)
+        unused = ("building", "carrier") if is_renamed else ("building",)
         for entry in own:
-            row = common | {key: value for key, value in entry.more.items() if key != "building"}
+            row = common | {key: value for key, value in entry.more.items() if key not in unused}
             row |= {"weather": str(folder / entry.more["weather"])} if "weather" in entry.more else {}
             row |= {"from": entry.period.first, "to": entry.period.last, entry.unit: entry.amount}
             yield row, Where(table.source, f"row {entry.line}")
 
-    def _table(self, reference: str, column: str | None) -> BillTable | None:
-        if (reference, column) not in self._tables:
+    def _table(self, reference: str, column: str | None, decimal: str | None) -> BillTable | None:
+        if (reference, column, decimal) not in self._tables:
             try:
-                table = read_bill_table(*file_and_sheet(self._fields.folder, reference), column)
+                table = read_bill_table(*file_and_sheet(self._fields.folder, reference), column, decimal)
             except StudyError as error:
                 self._fields.mistakes.extend(error.mistakes)
                 return None
-            self._tables[reference, column] = table
+            self._tables[reference, column, decimal] = table
             for remark in table.remarks:
                 self._fields.warn(Where(table.source), remark)
-        return self._tables[reference, column]
+        return self._tables[reference, column, decimal]
 
     def _only_carrier(self, building: Building) -> str | None:
         """The one that its spaces name today, if there is just one."""

@@ -74,6 +74,7 @@ BILL = (
 BILL_TABLE = (
     Key("file", "", "the table's path", kind="text", required=True),
     Key("column", "", "the title of the amounts, if several columns have some", kind="text"),
+    Key("decimal", "", "the decimal mark, if the numbers do not show it", kind="text", choices=(",", ".")),
     evolve(BILL_CARRIER, required=False),
     HEATING_VALUE,
 )

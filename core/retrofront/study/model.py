@@ -86,6 +86,7 @@ class Study:
     stages: Mapping[str, Any] = field(factory=dict, repr=False)
     scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
     values: Mapping[str, Any] = field(factory=dict, repr=False, kw_only=True)
+    other_weather: Path | None = field(default=None, repr=False, kw_only=True)  # that was loaded in place of its own
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value of a key that a plugin has declared for the top of the study."""

@@ -84,6 +84,7 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
             fields.read(top["search"], keys.SEARCH, where.at("search")),
         ),
         registry=registry,
+        other_weather=weather,
     )
     scenarios = read_scenarios(fields, top["scenarios"], study, climates, stock.default_weather, where.at("scenarios"))
     fields.finish()

@@ -21,7 +21,7 @@ _HEIGHTS = (1.6, 29.0)  # m of volume per floor area that a study allows, with r
 _DISTRICT_HEATED = {"flats": ("SE", "DK", "PL", "CZ", "BG", "RS"), "house": ("SE", "DK")}
 # W/K of opaque parts per m² of floor, somewhat less than the thermal model can take with that mass.
 _MOST_LOSS = {"medium": 13.0, "very_heavy": 21.0}
-_MOST_WINDOW_LOSS = 9.0
+_MOST_WINDOW_LOSS = {"medium": 17.0, "very_heavy": 9.0}
 
 
 def building_row(building: ModelBuilding, name: str, archetype: Archetype, floor_area: float) -> Row | None:
@@ -32,7 +32,7 @@ def building_row(building: ModelBuilding, name: str, archetype: Archetype, floor
         for is_window in (False, True)
     )
     mass = next((name for name, most in _MOST_LOSS.items() if opaque <= most), None)
-    if mass is None or not opaque or (mass != "medium" and windows > _MOST_WINDOW_LOSS) or windows > 17:
+    if mass is None or not opaque or windows > _MOST_WINDOW_LOSS[mass]:
         return None
     is_plausible = building.volume and _HEIGHTS[0] <= building.volume / floor_area <= _HEIGHTS[1]
     volume = building.volume if building.volume and is_plausible else shapes.guessed_volume(building, floor_area)

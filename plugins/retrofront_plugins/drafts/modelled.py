@@ -19,7 +19,7 @@ _FAR = 8.0  # ° of latitude or longitude
 
 def draft(model: BuildingModel, workbook: bool, weather: str | None) -> Draft:
     home = _country(model)
-    rows, too_thin, taken = [], [], collections.Counter[str]()
+    rows, unfit, taken = [], [], collections.Counter[str]()
     for building in model.buildings:
         area = building.floor_area or shapes.guessed_floor_area(building)
         kind = building.kind or ("house" if area <= _LARGEST_HOUSE else "flats")
@@ -28,7 +28,7 @@ def draft(model: BuildingModel, workbook: bool, weather: str | None) -> Draft:
         name = _id(building.id, taken)
         row = building_row(building, name, archetype, area) if _FLOOR_AREAS[0] <= area <= _FLOOR_AREAS[1] else None
         if row is None:
-            too_thin.append(name)
+            unfit.append(name)
             continue
         if country != home and weather is None:
             row["weather"] = archetypes.climate(country)
@@ -39,8 +39,8 @@ def draft(model: BuildingModel, workbook: bool, weather: str | None) -> Draft:
         raise DataError("has buildings in several countries, whose climates a workbook cannot hold. Omit --workbook.")
     read, assumed = [*_summary(model, rows), *model.notes], list(_assumptions(model, rows, home, weather))
     left_out = [*model.left_out]
-    if too_thin:
-        left_out.append(f"{_listed(too_thin)}: the floor area does not fit the envelope of a heated building.")
+    if unfit:
+        left_out.append(f"{_listed(unfit)}: the floor area does not fit the envelope of a heated building.")
     remarks = [f"{title}: {each}" for title, own in (("Assumed", assumed), ("Left out", left_out)) for each in own]
     currency, climate = "SEK" if home == "SE" else "EUR", weather or archetypes.climate(home)
     outline = Outline(rows, currency, climate, f"a rough climate for {home}", remarks)
@@ -82,7 +82,8 @@ def _assumptions(model: BuildingModel, rows: Sequence[Row], home: str, weather: 
     buildings = model.buildings
     yield f"The values under `assumed`, as typical of such homes. Source: {archetypes.CREDIT}."
     if not any(each.country for each in buildings):
-        why = "which the file names" if model.country == home else "for want of a better one"
+        why = "the nearest to the site" if model.latitude is not None else "for want of a site"
+        why = "which the file names" if model.country == home else why
         yield f"The archetypes are those of {home}, {why}. --archetype chooses another country."
     if undated := [each.id for each in buildings if not each.built]:
         yield f"{_listed(undated)}: built in {_USUAL_YEAR}. --built gives the year."

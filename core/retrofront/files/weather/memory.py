@@ -23,7 +23,20 @@ def remembered(compute: Callable[[], Floats], *inputs: object) -> Floats:
     hasher = hashlib.sha256(_code())
     for each in inputs:
         hasher.update(each.tobytes() if isinstance(each, np.ndarray) else f"{each!r},".encode())
-    store, key = Store(user_folder("retrofront-sun"), "sun", _MOST_BYTES), hasher.hexdigest()
+    slot = _slot(key := hasher.hexdigest())
+    if not slot:
+        slot.append(_from_disk(key, compute))
+    return slot[0].copy()
+
+
+@functools.lru_cache(maxsize=256)
+def _slot(key: str) -> list[Floats]:
+    """Holds a recent answer in memory. Calibration asks for the same ones many times."""
+    return []
+
+
+def _from_disk(key: str, compute: Callable[[], Floats]) -> Floats:
+    store = Store(user_folder("retrofront-sun"), "sun", _MOST_BYTES)
     if (stored := store.get(key)) is not None:
         return np.asarray(stored["values"])
     values = compute()

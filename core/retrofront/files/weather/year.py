@@ -63,7 +63,7 @@ class Weather:
         polynomial in the angle of incidence (radians) that scales the beam.
         """
         plane = (float(azimuth), float(tilt), float(albedo), sky, tuple(map(float, beam_factor)))
-        return _irradiance(self, plane).copy()
+        return remembered(lambda: self._on_plane(*plane), "plane", self.digest, plane)
 
     def _on_plane(self, azimuth: float, tilt: float, albedo: float, sky: str, beam_factor: Sequence[float]) -> Floats:
         from pvlib import atmosphere, irradiance
@@ -85,8 +85,3 @@ class Weather:
     @property
     def _sun(self) -> Sun:
         return sun_path(self.latitude, self.longitude, self.utc_offset - self.sun_shift)
-
-
-@functools.lru_cache(maxsize=128)
-def _irradiance(weather: Weather, plane: tuple[float, float, float, str, tuple[float, ...]]) -> Floats:
-    return remembered(lambda: weather._on_plane(*plane), "plane", weather.digest, plane)
