@@ -207,6 +207,7 @@ def test_a_workbook_s_months_and_periods_that_end_on_the_next_one_s_first_day(tm
         ("Datum;Verbrauch (kWh)\n31.12.2022;400000\n31.12.2023;410000\n", "one date for each amount"),
         ("Read date,kWh\n2024-02-01,5\n2024-03-01,5\n", "one date for each amount"),
         ("Jahr;kWh\n2010/11;5\n", "is not a year"),
+        ("from,to,kWh\n45292,45322,5\n", "is not a date"),
         ("month,kWh\n2024-13,5\n", "is not a date"),
         ("month,kWh\n2024-01,-5\n", "row 2.kwh: -5 is negative"),
         ("month,kWh\n2024-01,5\n2024-01,5\n", "overlaps"),

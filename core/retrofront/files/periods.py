@@ -11,6 +11,7 @@ from retrofront.files.numbers import Unreadable
 # English, Swedish and German, by their first three letters.
 _MONTHS = "jan|feb|mar mär mrz|apr|may maj mai|jun|jul|aug|sep|oct okt|nov|dec dez"
 _MONTH_NUMBERS = {name: number for number, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
+_YEAR = r"(?:19|20)\d\d"  # so that a spreadsheet's count of days is not taken for one
 _NAME = r"([^\W\d]{3,9})\.?"
 _YEAR_LAST = r"(\d\d?)([-/.])\s?(\d\d?)[-/.]\s?(\d{4}|\d\d)"
 _TIME = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)?$", re.IGNORECASE)
@@ -59,9 +60,9 @@ def read_year(text: str) -> Period:
 
 
 def _one(text: str, day_first: bool | None) -> Period:
-    if re.fullmatch(r"\d{4}", text):
+    if re.fullmatch(_YEAR, text):
         return Period(date(int(text), 1, 1), date(int(text), 12, 31))
-    if found := re.fullmatch(r"(\d{4})[-/. M]?(\d\d?)", text):
+    if found := re.fullmatch(rf"({_YEAR})[-/. M]?(\d\d?)", text):
         return Period.month(int(found[1]), int(found[2]))
     if found := re.fullmatch(r"(\d\d?)[-/. ](\d{4})", text):
         return Period.month(int(found[2]), int(found[1]))
