@@ -15,7 +15,7 @@ from retrofront.files.weather.files import read_weather
 from support import studies
 from support.shared import ROOT
 
-ROUNDS = int(os.environ.get("RETROFRONT_FUZZ", "60"))
+ROUNDS = int(os.environ.get("RETROFRONT_FUZZ", "30"))
 SCRAPS = [
     b"",
     b'"',

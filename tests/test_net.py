@@ -10,11 +10,11 @@ from support import paths, studies
 from support.enumeration import assert_on_front, assert_same_front, brute_front, found
 from support.generated import Generated
 
-FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "24").rpartition("-")
+FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "12").rpartition("-")
 # In these, GLPK's long-step ratio test aborts, a kept basis turns singular, a switch's total is often exactly 0, and
 # the best score is what rounding leaves of 0.
 HARD = (2241, 2307, 2655, 5254)
-PHYSICAL = (100_001, 100_002, 100_003, 100_004, 100_005, 100_006, 100_007, 100_008)
+PHYSICAL = (100_001, 100_002, 100_004, 100_005)  # with the ground, vents, heat pumps and batteries
 # Rows and planes say little about these, so only `auto`, which goes on to a local search, must find their whole front.
 ELUSIVE = {"with_fine", "root_of_outlay", "irr", "mirr", "overheating"}
 

@@ -11,6 +11,8 @@ import numpy as np
 from scipy.optimize import brentq
 
 MASS = {"light": (110e3, 2.5), "medium": (165e3, 2.5), "heavy": (260e3, 3.0)}
+THERMAL = ("roof", "wall", "floor", "door", "window", "ventilation", "airtightness")
+YEARS = {}
 
 
 def to_soil(building, space, u):
@@ -90,7 +92,16 @@ def late_wave(outdoor):
 
 
 def hourly_zone(building, standing, weather):
-    """kW of heating and of cooling, and the air's temperature. The equations are annex C of ISO 13790."""
+    """kW of heating and of cooling, and the air's temperature. A year takes long, and many plans share one."""
+    thermal = [(space, part) for space, part in standing if space["type"] in THERMAL]
+    key = repr([{name: each for name, each in building.items() if name != "id"}, thermal, weather.digest])
+    if key not in YEARS:
+        YEARS[key] = zone_year(building, thermal, weather)
+    return YEARS[key]
+
+
+def zone_year(building, standing, weather):
+    """The equations are annex C of ISO 13790."""
     floor, (h_air, h_g, h_pe, h_w, closed, bypass) = building["floor_area"], losses(building, standing)
     c_m, a_m = MASS[building["thermal_mass"]][0] * floor / 3600, MASS[building["thermal_mass"]][1] * floor
     a_t, gains = 4.5 * floor, building["internal_gains"] * floor
