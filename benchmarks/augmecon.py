@@ -38,4 +38,4 @@ def run() -> None:
             ]
         theirs = min(each["seconds"] for each in runs)
         what = f"{name}, pyaugmecon ({len(runs[0]['points'])} points) / pareto_front ({len(front.points)})"
-        report(what, f"{theirs:.2f} s / {ours:.2f} s = {theirs / ours:.1f}", "≥ 3")
+        report(what, f"{theirs:.2f} s / {ours:.2f} s = {theirs / ours:.1f}")

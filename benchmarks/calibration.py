@@ -20,4 +20,4 @@ def run() -> None:
             fitting = process("-m", "retrofront", "calibrate", study, "--out", "fitted.toml", repeats=5)[0]
             running = process("-m", "retrofront", "run", study, repeats=5)[0]
         figure = f"{fitting:.2f} s / {running:.2f} s = {fitting / running:.2f}"
-        report(f"lamella example with {name}: `calibrate` / `run`", figure, "≤ 1")
+        report(f"lamella example with {name}: `calibrate` / `run`", figure)

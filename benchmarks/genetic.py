@@ -50,13 +50,8 @@ def run() -> None:
     ours, result = timed(lambda: retrofront.solve(study, NAMES, "complete"))
     theirs, visited = timed(lambda: evolve(problem_of(study, NAMES), ("n_gen", 3000)), 1)
     found = np.array([[plan.values[name] for name in NAMES] for plan in result.plans])
-    report(
-        "complete lamella front, NSGA-II / retrofront",
-        f"{theirs:.1f} s / {ours:.2f} s = {theirs / ours:.0f}",
-        "≥ 10, aim 50",
-    )
+    report("complete lamella front, NSGA-II / retrofront", f"{theirs:.1f} s / {ours:.2f} s = {theirs / ours:.0f}")
     report(
         f"of its {len(front)} points, NSGA-II and retrofront find",
         f"{true_points(visited, front)} and {true_points(found, front)}",
-        "all",
     )

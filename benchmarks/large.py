@@ -13,7 +13,7 @@ from portfolio import command
 from timing import SHARED, problem_of, report
 
 SEEDS = (1, 2, 3)
-TARGETS = {20: "", 80: "≤ 3", 160: "≤ 8"}
+SPACES = (20, 80, 160)
 
 
 def study_of(folder: Path, spaces: int, seed: int) -> Path:
@@ -34,15 +34,15 @@ def genetic_excess(path: Path, result: dict, seconds: float) -> list[float]:
 def run() -> None:
     totals = {}
     with tempfile.TemporaryDirectory() as scratch:
-        for spaces, target in TARGETS.items():
+        for spaces in SPACES:
             paths = [study_of(Path(scratch), spaces, seed) for seed in SEEDS]
             seconds, megabytes, results = zip(*map(command, paths), strict=True)
             totals[spaces] = mean = float(np.mean(seconds))
             figure = f"{mean:.1f} s / {totals[20]:.1f} s = {mean / totals[20]:.1f}; {max(megabytes):.0f} MB"
-            report(f"{spaces} spaces / 20, and peak memory", figure, target and f"{target}; < 1,000 MB")
+            report(f"{spaces} spaces / 20, and peak memory", figure)
             gaps = np.array([plan["gap"] for result in results for plan in result["plans"]])
             figure = f"{np.sum(gaps <= 0.005)} of {len(gaps)}; {gaps.max():.2%}"
-            report(f"{spaces} spaces: plans within 0.5 % of their bound, and the worst gap", figure, "≥ 9 in 10")
+            report(f"{spaces} spaces: plans within 0.5 % of their bound, and the worst gap", figure)
             excess = np.concatenate(list(map(genetic_excess, paths, results, seconds)))
             matched = excess[np.isfinite(excess)]
             figure = f"{len(matched)} of {len(excess)}; {np.median(matched):+.2%}" if len(matched) else "none"

@@ -13,4 +13,4 @@ def run() -> None:
         settings = attrs.evolve(study.settings, linearisation=study.settings.linearisation | changes, search=search)
         fit = retrofront.solve(attrs.evolve(study, settings=settings), grid=1).run["linearisation"]
         what = f"mean and worst error, `{fit['method']}` with {fit['planes']} plane{'s' * (fit['planes'] > 1)}"
-        report(what, f"{fit['mean_error']:.2%}, {fit['worst_error']:.2%}", "≤ 0.5 %" * (fit["method"] == "adaptive"))
+        report(what, f"{fit['mean_error']:.2%}, {fit['worst_error']:.2%}")

@@ -64,5 +64,4 @@ def run() -> None:
     report(
         "a study from a city model of 5,000 buildings / 500, whole command",
         f"{large:.1f} s / {small:.1f} s = {large / small:.1f}",
-        "at most about 10",
     )

@@ -36,13 +36,13 @@ def run() -> None:
     plain["objectives"][1] = "investment"  # which is what the loan is paid on
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
-        compare_runs("flats example / without its owner's money", example, written(folder / "plain.toml", plain), "≤ 2")
+        compare_runs("flats example / without its owner's money", example, written(folder / "plain.toml", plain))
         stock = tomllib.loads(block(folder, 50).read_text(encoding="utf-8"))
         for objectives, grid in ((["space_heating", "net_investment"], 100), (["lcc", "investment", "ghg"], 10)):
             asked = stock | {"objectives": objectives, "grid": grid}
             seconds, _, result = command(written(folder / "with.toml", asked | MONEY))
             peer = command(written(folder / "without.toml", asked))[0]
             what = f"50 buildings, {', '.join(objectives)}: with grants and scaffolds / without"
-            report(what, f"{seconds:.0f} s / {peer:.0f} s = {seconds / peer:.1f}", "≤ 3")
+            report(what, f"{seconds:.0f} s / {peer:.0f} s = {seconds / peer:.1f}")
             gaps = [plan["gap"] for plan in result["plans"]]
-            report(f"the same: worst gap of {len(gaps)} plans", f"{max(gaps):.2%}", "≤ 1 %")
+            report(f"the same: worst gap of {len(gaps)} plans", f"{max(gaps):.2%}")

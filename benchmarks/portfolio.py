@@ -46,12 +46,10 @@ def measure_report(what: str, folder: Path, seconds: float) -> None:
     """`seconds` is the whole command's, with the report in it."""
     result = retrofront.load_result(folder)
     writing, page = timed(lambda: report_html(result).encode(), 1)
-    report(f"report of {what}: size", f"{len(page) / 1e6:.1f} MB", "< 15 MB")
+    report(f"report of {what}: size", f"{len(page) / 1e6:.1f} MB")
     rest = seconds - writing
     report(
-        f"report of {what}: writing it / the rest of the run",
-        f"{writing:.2f} s / {rest:.1f} s = {writing / rest:.2f}",
-        "≤ 0.33",
+        f"report of {what}: writing it / the rest of the run", f"{writing:.2f} s / {rest:.1f} s = {writing / rest:.2f}"
     )
 
 
@@ -79,23 +77,19 @@ def run() -> None:
         small = block(Path(scratch), 50)
         seconds, _, result = command(small)
         plans = result["plans"]
-        report(f"50 buildings: worst gap of {len(plans)} plans", f"{max(plan['gap'] for plan in plans):.4%}", "≤ 0.1 %")
+        report(f"50 buildings: worst gap of {len(plans)} plans", f"{max(plan['gap'] for plan in plans):.4%}")
         peer = 100 * one_milp(small, [plans[at]["values"]["investment"] for at in SAMPLED])
         what = f"100 points from one MILP in HiGHS ({len(SAMPLED)} timed) / the whole command"
-        report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}", "≥ 5")
+        report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}")
         three = small.with_name("three.toml")
         text = small.read_text(encoding="utf-8").replace('"investment"]', '"investment", "ghg"]')
         three.write_text(text.replace("grid = 100", "grid = 10"), encoding="utf-8")
         longer, _, result = command(three)
         gaps = [plan["gap"] for plan in result["plans"]]
-        report(
-            f"50 buildings, with carbon too, on a grid of 10: worst gap of {len(gaps)} plans",
-            f"{max(gaps):.2%}",
-            "≤ 2 %",
-        )
+        report(f"50 buildings, with carbon too, on a grid of 10: worst gap of {len(gaps)} plans", f"{max(gaps):.2%}")
         report("the same / two objectives", f"{longer:.1f} s / {seconds:.1f} s = {longer / seconds:.1f}")
         large, megabytes, result = command(stock := block(Path(scratch), 500))
-        report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}", "≤ 12")
-        report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB", "≤ 2,000 MB")
+        report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}")
+        report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB")
         report("500 buildings: worst gap", f"{max(plan['gap'] for plan in result['plans']):.4%}")
         measure_report("500 buildings", stock.with_suffix(""), large)

@@ -27,8 +27,4 @@ def run() -> None:
             small, large = (
                 timed(functools.partial(retrofront.load, make(Path(scratch), n)), 2)[0] for n in (usual, 10 * usual)
             )
-            report(
-                f"reading {10 * usual:,} {what} / {usual:,}",
-                f"{large:.2f} s / {small:.2f} s = {large / small:.1f}",
-                "about 10",
-            )
+            report(f"reading {10 * usual:,} {what} / {usual:,}", f"{large:.2f} s / {small:.2f} s = {large / small:.1f}")

@@ -27,6 +27,6 @@ if __name__ == "__main__":
         sys.exit(f"The benchmarks need the reference data in {SHARED}.")
     if unknown := set(sys.argv[1:]) - set(BENCHMARKS):
         sys.exit(f"Unknown: {', '.join(unknown)}. Choose from {', '.join(BENCHMARKS)}.")
-    print("| measure | figure | target |\n| --- | --- | --- |")
+    print("| measure | figure |\n| --- | --- |")
     for name in sys.argv[1:] or BENCHMARKS:
         importlib.import_module(name).run()

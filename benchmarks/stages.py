@@ -17,16 +17,13 @@ def run() -> None:
         plain, staged = Path(scratch, "plain.toml"), Path(scratch, "staged.toml")
         plain.write_text(text, encoding="utf-8")
         staged.write_text(text + SIX_STAGES, encoding="utf-8")
-        compare_runs("lamella, 20 levels: 6 stages / unstaged", staged, plain, "≤ 10", repeats=1)
+        compare_runs("lamella, 20 levels: 6 stages / unstaged", staged, plain, repeats=1)
         seconds, _, result = command(block(Path(scratch), 50, THREE_STAGES))
         peer = command(block(Path(scratch), 50))[0]
     report(
         "50 buildings: 3 stages with shared budgets / unstaged",
         f"{seconds:.0f} s / {peer:.1f} s = {seconds / peer:.1f}",
-        "≤ 20",
     )
     report(
-        f"the same: worst gap of {len(result['plans'])} plans",
-        f"{max(plan['gap'] for plan in result['plans']):.2%}",
-        "≤ 1 %",
+        f"the same: worst gap of {len(result['plans'])} plans", f"{max(plan['gap'] for plan in result['plans']):.2%}"
     )

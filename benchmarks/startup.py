@@ -8,14 +8,12 @@ def run() -> None:
     imports, _ = process("-c", "import pyomo.environ, numba, pvlib")
     seconds, megabytes = process("-m", "retrofront", "run", SHARED / "studies/lamella.toml")
     report(
-        "lamella run / importing Pyomo, Numba and pvlib",
-        f"{seconds:.2f} s / {imports:.2f} s = {seconds / imports:.2f}",
-        "≤ 2.5",
+        "lamella run / importing Pyomo, Numba and pvlib", f"{seconds:.2f} s / {imports:.2f} s = {seconds / imports:.2f}"
     )
-    report("lamella run, peak memory", f"{megabytes:.0f} MB", "< 500 MB")
+    report("lamella run, peak memory", f"{megabytes:.0f} MB")
     with released() as release:
         for name in ("check", "run"):
             arguments = ("-m", "retrofront", name, ITS_EXAMPLES / "lamella.toml")
             now, then = (process(*arguments, repeats=6, env=env)[0] for env in (None, release))
             figure = f"{now:.2f} s / {then:.2f} s = {now / then:.2f}"
-            report(f"`{name}` of the lamella example / the same at {FIRST_RELEASE}", figure, "< 1, aim 0.5")
+            report(f"`{name}` of the lamella example / the same at {FIRST_RELEASE}", figure)

@@ -20,8 +20,8 @@ def run() -> None:
     with released() as release:  # in turns, since the machine's speed drifts
         rounds = [(building_year(env=release), building_year(), building_year("summer")) for _ in range(4)]
     then, now, summer = map(min, zip(*rounds, strict=True))
-    report(f"a building-year / the same at {FIRST_RELEASE}", f"{now:.1f} µs / {then:.1f} µs = {now / then:.2f}", "≤ 1")
+    report(f"a building-year / the same at {FIRST_RELEASE}", f"{now:.1f} µs / {then:.1f} µs = {now / then:.2f}")
     figure = f"{summer:.1f} µs / {now:.1f} µs = {summer / now:.1f}"
-    report("a building-year with bypass, airing and blinds / without", figure, "≤ 4")
-    compare_runs("systems example / lamella", EXAMPLES / "systems.toml", EXAMPLES / "lamella.toml", "≤ 3")
-    compare_runs("electrified example / systems", EXAMPLES / "electrified.toml", EXAMPLES / "systems.toml", "≤ 3")
+    report("a building-year with bypass, airing and blinds / without", figure)
+    compare_runs("systems example / lamella", EXAMPLES / "systems.toml", EXAMPLES / "lamella.toml")
+    compare_runs("electrified example / systems", EXAMPLES / "electrified.toml", EXAMPLES / "systems.toml")

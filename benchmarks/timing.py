@@ -58,11 +58,11 @@ def problem_of(study: Study, objectives: Sequence[str]) -> Problem:
     return Problem.of(Tabulator(inventory, study.members), Question.of(Formulas(inventory), objectives))
 
 
-def report(what: str, figure: str, target: str = "") -> None:
-    print(f"| {what} | {figure} | {target} |", flush=True)
+def report(what: str, figure: str) -> None:
+    print(f"| {what} | {figure} |", flush=True)
 
 
-def compare_runs(what: str, study: Path, peer: Path, target: str, repeats: int = 3) -> list[dict[str, Any]]:
+def compare_runs(what: str, study: Path, peer: Path, repeats: int = 3) -> list[dict[str, Any]]:
     """Times the whole command on two studies, and the search alone. Returns their results."""
     commands, searches, results = [math.inf] * 2, [math.inf] * 2, [dict[str, Any]()] * 2
     for at, path in [*enumerate((study, peer))] * repeats:  # in turns, since the machine's speed drifts
@@ -70,6 +70,6 @@ def compare_runs(what: str, study: Path, peer: Path, target: str, repeats: int =
             seconds, _ = process("-m", "retrofront", "run", path, "--out", folder, repeats=1)
             results[at] = json.loads(Path(folder, "result.json").read_text(encoding="utf-8"))
         commands[at], searches[at] = min(commands[at], seconds), min(searches[at], results[at]["run"]["seconds"])
-    for how, (first, second), aim in (("whole command", commands, target), ("search alone", searches, "")):
-        report(f"{what}, {how}", f"{first:.1f} s / {second:.1f} s = {first / second:.1f}", aim)
+    for how, (first, second) in (("whole command", commands), ("search alone", searches)):
+        report(f"{what}, {how}", f"{first:.1f} s / {second:.1f} s = {first / second:.1f}")
     return results

@@ -18,14 +18,15 @@ SEEDED = 100
 PAGE = """\
 # Validation
 
-`python benchmarks/validation.py` writes this page. Every building goes through an ordinary study file, and
-nothing is fitted to the answers.
+`python benchmarks/validation.py` writes this page. Every building goes through an ordinary study file.
+Nothing is fitted to the answers, except where a section says so.
 
 ## ASHRAE 140
 
 The test rooms of ANSI/ASHRAE 140-2020 in Denver: 600 is light and 900 heavy, and 640 and 940 add a night setback.
 Inputs, accepted ranges (addendum b) and the other 5R1C model's figures are as transcribed by the
 [IBPSA Modelica library](https://github.com/ibpsa/modelica-ibpsa). The standard itself was not consulted.
+5R1C is the kind of [hourly model](formulas.md#heat) that retrofront has: five resistances and one heat capacity.
 
 | case | MWh a year | retrofront | accepted | inside | IBPSA's 5R1C |
 | --- | --- | --- | --- | --- | --- |
@@ -48,8 +49,9 @@ Peaks have no accepted range, so they stand beside the six reference programs.
 ## EnergyPlus
 
 The lamella block of the examples, on a slab or over a cellar, under several plans in EnergyPlus 25.2 with the ground
-in Kiva. Each cell has retrofront's figure, then EnergyPlus's with the fixed surface films that a stated U-value
-assumes, and in brackets EnergyPlus's with its own films. A saving is counted from the baseline above it.
+in Kiva, its model of the soil. Each cell has retrofront's figure, then EnergyPlus's with the fixed surface films that a
+stated U-value assumes, and in brackets EnergyPlus's with its own films. A film is the resistance of the air at a
+surface. A saving is counted from the baseline above it.
 
 A figure is **bold** if it is not near the one with fixed films. Near is: for heat, 7 % of the baseline's; for a
 saving, 15 %, or 2 % of the baseline's heat; for overheating, half, or 500 K·h.
@@ -66,12 +68,13 @@ In Gothenburg, {near[gothenburg]} of 16 cases are near in all three, and in Sant
   differ by {films:.0%}.
 - Insulating the floor saves too much, most of all in Santiago. Over the cellar, that is because the cellar takes too
   much heat to begin with: the baseline is further off than over the slab, and the insulated cases are not. A likely
-  cause is that the soil stores the warmth of summer and gives it back in winter, which our model leaves out. It has
-  not been isolated.
+  cause is that the soil stores the warmth of summer and gives it back in winter, which our model leaves out. No
+  test confirms that.
 
 ## Heat pumps
 
-The COP beside that of the generic regulated heat pumps of [hplib](https://doi.org/10.5281/zenodo.5521597) 1.9
+The COP, or heat per unit of electricity, beside that of the generic regulated heat pumps of
+[hplib](https://doi.org/10.5281/zenodo.5521597) 1.9
 (Tjaden, Hoops and Rösken), which are straight-line fits to Heat Pump Keymark certificates. `carnot_share` is
 {shares[air]} for air and {shares[ground]} for the ground: round figures that were chosen to suit these, so the table
 tests how the COP moves, and not its level.
