@@ -15,35 +15,69 @@ def _share(name: str, meaning: str) -> Key:
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    maintenance = Key("maintenance", "money/y", _EACH, default=0.0, low=0)
-    embodied = Key("embodied_ghg", "kg CO2e", f"at each purchase, {_EACH}; negative is stored, once", default=0.0)
-    additional = Key("additional_cost", "money", "once, with the first work: site, scaffolding", default=0.0, low=0)
+    maintenance = Key("maintenance", "money/y", f"upkeep, {_EACH}", default=0.0, low=0)
+    embodied = Key(
+        "embodied_ghg",
+        "kg CO2e",
+        f"emitted to make it, at each purchase, {_EACH}; negative is stored, once",
+        default=0.0,
+    )
+    additional = Key(
+        "additional_cost", "money", "paid once, with the first work, as for setting up the site", default=0.0, low=0
+    )
     return {
         "option": [
-            Key("cost", "money", f"first purchase, {_EACH}", low=0, instead_of=("material", "labour")),
-            Key("material", "money", "with `labour`, in place of `cost`", low=0),
-            Key("labour", "money", "with `material`, in place of `cost`", low=0),
-            Key("replacement_cost", "money", "each later purchase; the first one's cost by default", low=0),
+            Key("cost", "money", f"the price of the first purchase, {_EACH}", low=0, instead_of=("material", "labour")),
+            Key("material", "money", "the price of the material; with `labour`, in place of `cost`", low=0),
+            Key("labour", "money", "the price of the work; with `material`, in place of `cost`", low=0),
+            Key("replacement_cost", "money", "the price of each later purchase; the first one's by default", low=0),
             embodied,
             maintenance,
-            Key("operating_cost", "money/y", _EACH, default=0.0),
-            Key("rent_increase", "money/y", _EACH, default=0.0),
+            Key("operating_cost", "money/y", f"running costs besides energy and upkeep, {_EACH}", default=0.0),
+            Key("rent_increase", "money/y", f"the rent that it adds, {_EACH}", default=0.0),
         ],
-        "space": [maintenance, Key("renewal_cost", "money", f"like for like, {_EACH}", low=0), embodied],
+        "space": [
+            maintenance,
+            Key("renewal_cost", "money", f"the price of renewing today's part like for like, {_EACH}", low=0),
+            embodied,
+        ],
         "building": [
-            Key("rent", "money/m²·y", "", default=0.0, low=0),
-            Key("operating_cost", "money/m²·y", "", default=0.0, low=0),
+            Key("rent", "money/m²·y", "today's rent, per floor area", default=0.0, low=0),
+            Key(
+                "operating_cost",
+                "money/m²·y",
+                "running costs besides energy and upkeep, per floor area",
+                default=0.0,
+                low=0,
+            ),
             additional,
         ],
         "plant": [additional],
         "economics": [
-            _share("fees", "on every purchase"),
-            _share("margin", "on top of the fees"),
-            _share("tax", "on top of the margin"),
-            Key("finance_rate", "share", "for `mirr`; the discount rate by default", low=-0.1, high=0.5),
-            Key("reinvestment_rate", "share", "for `mirr`; the discount rate by default", low=-0.1, high=0.5),
+            _share("fees", "added to the price of every purchase, as for design"),
+            _share("margin", "the contractor's, added on top of the fees"),
+            _share("tax", "on purchases, such as VAT, added on top of the margin"),
             Key(
-                "carbon_price", "money/kg CO2e", "for `global_cost`; may be by year", kind="by_year", default=0.0, low=0
+                "finance_rate",
+                "share",
+                "the interest on what is paid, for `mirr`; the discount rate by default",
+                low=-0.1,
+                high=0.5,
+            ),
+            Key(
+                "reinvestment_rate",
+                "share",
+                "the interest that gains earn, for `mirr`; the discount rate by default",
+                low=-0.1,
+                high=0.5,
+            ),
+            Key(
+                "carbon_price",
+                "money/kg CO2e",
+                "the cost put on emissions in `global_cost` and `global_cost_macro`; may be by year",
+                kind="by_year",
+                default=0.0,
+                low=0,
             ),
         ],
     }

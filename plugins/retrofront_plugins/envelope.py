@@ -9,14 +9,16 @@ from retrofront import ComponentType, DataError, Key, Option, Part, Quantities, 
 from retrofront_plugins import ground
 from retrofront_plugins.surfaces import AREA, AZIMUTH, TILT, blinded_name, surface_name
 
-_U = Key("u", "W/m²·K", "thermal transmittance", above=0, high=10)
-_DELTA_U = Key("delta_u", "W/m²·K", "added for thermal bridges", default=0.0, low=-1, high=2)
-_G = Key("g", "share", "solar transmittance of the glass", low=0, high=1)
-_GLAZED = Key("glazed_fraction", "share", "glass in the window's area", low=0, high=1)
+_U = Key("u", "W/m²·K", "the U-value: heat lost per m² and degree", above=0, high=10)
+_DELTA_U = Key(
+    "delta_u", "W/m²·K", "added to the U-value for thermal bridges, such as joints", default=0.0, low=-1, high=2
+)
+_G = Key("g", "share", "of the sun's heat that the glass lets through", low=0, high=1)
+_GLAZED = Key("glazed_fraction", "share", "of the window's area that is glass", low=0, high=1)
 _B = Key(
     "b",
     "share",
-    "of the full temperature difference, as under an attic",
+    "of the difference between indoors and outdoors that it meets; below 1 under an attic",
     default=1.0,
     low=0,
     high=1.5,
@@ -36,7 +38,7 @@ _SPACE = (AREA, evolve(_U, required=True, spread=(0.17, 0.25)), _DELTA_U, _B)
 _INSULATION = (
     _U,
     Key("thickness", "m", "of added insulation, in place of `u`", above=0, high=1.5),
-    Key("conductivity", "W/m·K", "of added insulation", low=0.002, high=3),
+    Key("conductivity", "W/m·K", "the thermal conductivity (λ) of added insulation", low=0.002, high=3),
     _DELTA_U,
 )
 _WINDOW_SPACE = (
@@ -59,7 +61,14 @@ _WAYS_TO_INSULATE = ([True, False, False], [False, True, True])
 def retrofront_keys() -> dict[Section, list[Key]]:
     return {
         "building": [
-            Key("absorptance", "share", "of the sun on opaque surfaces; 0 leaves it out", default=0.0, low=0, high=1),
+            Key(
+                "absorptance",
+                "share",
+                "of the sun that walls, roofs and other opaque surfaces absorb; 0 leaves it out",
+                default=0.0,
+                low=0,
+                high=1,
+            ),
             Key(
                 "sky_radiation",
                 "W/m²",
@@ -68,7 +77,14 @@ def retrofront_keys() -> dict[Section, list[Key]]:
                 low=0,
                 high=150,
             ),
-            Key("surface_resistance", "m²·K/W", "outside; for the two above", default=0.04, low=0, high=0.2),
+            Key(
+                "surface_resistance",
+                "m²·K/W",
+                "of the air at outer surfaces, for `absorptance` and `sky_radiation`",
+                default=0.04,
+                low=0,
+                high=0.2,
+            ),
             *ground.BUILDING_KEYS,
         ]
     }

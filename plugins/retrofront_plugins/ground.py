@@ -23,8 +23,12 @@ def _key(name: str, unit: str, meaning: str, low: float, high: float, default: f
     return Key(name, unit, meaning, default=default, low=low, high=high, belongs_to=("ground",), gives_way=True)
 
 
-CONDUCTIVITY = _key("soil_conductivity", "W/m·K", "clay 1.5, sand 2, rock 3.5", 0.3, 6, 2.0)
-HEAT_CAPACITY = _key("soil_heat_capacity", "MJ/m³·K", "clay 3, sand and rock 2", 0.5, 5, 2.0)
+CONDUCTIVITY = _key(
+    "soil_conductivity", "W/m·K", "how well the soil conducts heat: clay 1.5, sand 2, rock 3.5", 0.3, 6, 2.0
+)
+HEAT_CAPACITY = _key(
+    "soil_heat_capacity", "MJ/m³·K", "how much heat the soil stores: clay 3, sand and rock 2", 0.5, 5, 2.0
+)
 BUILDING_KEYS = (CONDUCTIVITY, HEAT_CAPACITY)
 
 FLOOR_ON = Key(
@@ -42,8 +46,22 @@ PERIMETER = Key(
 FLOOR_DEPTH = _key("depth", "m", "below the ground outside: of a slab (0), or of the cellar's floor (1.5)", 0, 30)
 WALL_THICKNESS = _key("wall_thickness", "m", "of the walls around a slab (0.3) or a cellar (0.2)", 0.05, 3)
 CELLAR_HEIGHT = _key("cellar_height", "m", "of the cellar, from floor to ceiling", 0.1, 30, 2.2)
-CELLAR_WALL_U = _key("cellar_wall_u", "W/m²·K", "as in open air; the default is 200 mm of concrete", 0.05, 10, 3.7)
-CELLAR_FLOOR_U = _key("cellar_floor_u", "W/m²·K", "without the soil; the default is 200 mm of concrete", 0.05, 10, 3.7)
+CELLAR_WALL_U = _key(
+    "cellar_wall_u",
+    "W/m²·K",
+    "the U-value of the cellar's walls, as in open air; the default is 200 mm of concrete",
+    0.05,
+    10,
+    3.7,
+)
+CELLAR_FLOOR_U = _key(
+    "cellar_floor_u",
+    "W/m²·K",
+    "the U-value of the cellar's floor, without the soil; the default is 200 mm of concrete",
+    0.05,
+    10,
+    3.7,
+)
 CELLAR_AIR = _key("cellar_air", "1/h", "outdoor air through the cellar", 0, 20, 0.3)
 _CELLAR_KEYS = (CELLAR_HEIGHT, CELLAR_WALL_U, CELLAR_FLOOR_U, CELLAR_AIR)
 

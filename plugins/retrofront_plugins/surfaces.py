@@ -2,9 +2,9 @@
 
 from retrofront import Key, Space
 
-AREA = Key("area", "m²", "", required=True, above=0, high=1e6)
+AREA = Key("area", "m²", "the size of the surface", required=True, above=0, high=1e6)
 AZIMUTH = Key("azimuth", "°", "the way it faces: 0 north, 90 east", required=True, low=-360, high=720)
-TILT = Key("tilt", "°", "0 faces up, 90 is upright", required=True, low=0, high=180)
+TILT = Key("tilt", "°", "its slope: 0 faces up, 90 is upright", required=True, low=0, high=180)
 
 
 def surface_name(kind: str, space: Space) -> str:

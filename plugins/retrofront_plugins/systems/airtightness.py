@@ -20,7 +20,7 @@ _LEAKAGE = (
     Key(
         "n50",
         "1/h",
-        "the same at 50 Pa, from a blower-door test",
+        "air changes an hour at 50 Pa, from a blower-door test, in place of `infiltration`",
         low=0,
         high=50,
         instead_of=("infiltration",),

@@ -13,7 +13,7 @@ from retrofront_plugins.systems.pumps import backup_of
 ELECTRICITY = "electricity"
 _PRIMARY = ("primary_non_renewable", "primary_renewable")
 _FOR_MONTHS = " For prices by month, write `monthly`."
-ELECTRICITY_KEY = Key("electricity", "kWh/y", "bought as the carrier `electricity`", default=0.0, low=0)
+ELECTRICITY_KEY = Key("electricity", "kWh/y", "what it uses, bought as the carrier `electricity`", default=0.0, low=0)
 
 
 @hookimpl
@@ -28,16 +28,37 @@ def retrofront_keys() -> dict[Section, list[Key]]:
                 low=0,
                 instead_of=("monthly", "hourly"),
             ),
-            Key("price_growth", "share", "real, a year", default=0.0, low=-0.5, high=0.5),
-            Key("ghg", "kg CO2e/kWh", "of energy bought; may be by year", kind="by_year", low=-2, high=3),
+            Key("price_growth", "share", "the price's yearly rise beyond inflation", default=0.0, low=-0.5, high=0.5),
+            Key(
+                "ghg",
+                "kg CO2e/kWh",
+                "greenhouse gases emitted per kWh bought; may be by year",
+                kind="by_year",
+                low=-2,
+                high=3,
+            ),
             *(
-                Key(name, "kWh/kWh", "primary energy per kWh bought; may be by year", kind="by_year", low=0, high=10)
+                Key(
+                    name,
+                    "kWh/kWh",
+                    "energy of this kind taken from nature per kWh bought; may be by year",
+                    kind="by_year",
+                    low=0,
+                    high=10,
+                )
                 for name in _PRIMARY
             ),
-            Key("feed_in", "money/kWh", "paid for export in year 1", default=0.0),
-            Key("feed_in_growth", "share", "real, a year; as the price by default", low=-0.5, high=0.5, gives_way=True),
-            Key("fixed_fee", "money/y", "for each building or plant that uses it", default=0.0, low=0),
-            Key("power_fee", "money/kW·y", "on the year's highest hour", default=0.0, low=0),
+            Key("feed_in", "money/kWh", "received for solar electricity that is sold, in year 1", default=0.0),
+            Key(
+                "feed_in_growth",
+                "share",
+                "the yearly rise of `feed_in` beyond inflation; as the price's by default",
+                low=-0.5,
+                high=0.5,
+                gives_way=True,
+            ),
+            Key("fixed_fee", "money/y", "paid by each building or plant that uses the carrier", default=0.0, low=0),
+            Key("power_fee", "money/kW·y", "paid on the power bought in the year's highest hour", default=0.0, low=0),
         ]
     }
 

@@ -9,7 +9,9 @@ _MEANINGS = {"services": "lifts, pumps and shared lighting", "appliances": "whit
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    meaning = "beyond what the spaces use"
+    meaning = (
+        "per floor area, beyond what the spaces use: the building's is for shared services, the household's for homes"
+    )
     return {
         "building": [
             Key(name, "kWh/m²·y", meaning, default=0.0, low=0, high=1000, spread=(0.25, 0.35))

@@ -38,7 +38,7 @@ SOURCE = Key(
 SOURCE_TEMPERATURE = Key(
     "source_temperature",
     "°C",
-    "all year, in place of `source`'s",
+    "of the heat source all year, in place of `source`'s",
     low=-15,
     high=40,
     belongs_to=(*_SYSTEM, "source"),
@@ -67,7 +67,7 @@ CAPACITY = Key(
 CAPACITY_SHARE = Key(
     "capacity_share",
     "share",
-    "the same, as a share of the peak load when it is bought",
+    "the capacity as a share of the peak load, the highest hour's heat, when it is bought",
     low=0,
     high=2,
     instead_of=("capacity",),
@@ -99,11 +99,11 @@ KEYS = (CARNOT_SHARE, SOURCE, SOURCE_TEMPERATURE, TAP_TEMPERATURE, CAPACITY, CAP
 RADIATORS = Key(
     "radiators",
     "",
-    "their design point today, for a heat pump with `carnot_share`",
+    "how hot they must be today on a very cold day, for a heat pump with `carnot_share`",
     kind="table",
     keys=(
-        Key("supply", "°C", "of the water that they need", required=True, low=22, high=110),
-        Key("outdoor", "°C", "at this outdoor temperature", required=True, low=-60, high=15),
+        Key("supply", "°C", "the temperature of the water that they need", required=True, low=22, high=110),
+        Key("outdoor", "°C", "the outdoor temperature at which they need it", required=True, low=-60, high=15),
     ),
     gives_way=True,
 )

@@ -22,8 +22,8 @@ from retrofront_plugins.systems.carriers import ELECTRICITY
 
 _SLOPING, _TOWARDS = 5, 60  # degrees of tilt, and from the pole
 _PANEL = (
-    Key("efficiency", "share", "of the panels", low=0, high=0.5),
-    Key("performance_ratio", "share", "what is left after all losses", low=0, high=1),
+    Key("efficiency", "share", "of the sun that the panels turn into electricity", low=0, high=0.5),
+    Key("performance_ratio", "share", "of the panels' yield that is left after all losses", low=0, high=1),
 )
 
 

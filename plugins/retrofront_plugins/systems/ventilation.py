@@ -8,7 +8,7 @@ from retrofront_plugins.systems.carriers import ELECTRICITY_KEY, electricity_use
 _BYPASS = Key(
     "bypass",
     "",
-    "recovery stops as far as holds the air 2 K above the set point, while it is cooler outside",
+    "heat recovery is turned down to hold the air 2 K above the set point, while it is cooler outside",
     kind="flag",
     default=False,
     gives_way=True,
@@ -34,9 +34,24 @@ def retrofront_keys() -> dict[Section, list[Key]]:
     return {
         "building": [
             Key("volume", "m³", "heated air volume", required=True, above=0, high=1e7),
-            Key("infiltration", "1/h", "air that leaks in", required=True, low=0, high=5, spread=(0.3, 0.45)),
+            Key(
+                "infiltration",
+                "1/h",
+                "air that leaks in, in air changes an hour",
+                required=True,
+                low=0,
+                high=5,
+                spread=(0.3, 0.45),
+            ),
             Key("airflow", "l/s·m²", "ventilation per floor area", required=True, low=0, high=10, spread=(0.2, 0.25)),
-            Key("air_heat_capacity", "J/m³·K", "", default=1200.0, low=600, high=1500),
+            Key(
+                "air_heat_capacity",
+                "J/m³·K",
+                "the heat that warms a m³ of air by one degree",
+                default=1200.0,
+                low=600,
+                high=1500,
+            ),
             _AIRING,
         ]
     }
