@@ -47,6 +47,7 @@ TOP = (
     Key("rules", "", "[which choices must or must not go together](#each-of-rules): a list, or a table file"),
     Key("stages", "", "[the years in which work can be done](#stages); without it, all is done in year 0"),
     Key("scenarios", "", "[other prices or weather](#each-of-scenarios), each under a name that you choose"),
+    Key("packages", "", "[plans of your own](#each-of-packages), each under a name that you choose"),
     Key("solver", "", "[the program that solves integer programs, and when to stop](#solver)"),
     Key("linearisation", "", "[how the simulation is approximated by planes](#linearisation)"),
     Key("search", "", "[how plans are found](#search)"),
@@ -136,6 +137,7 @@ def pages() -> dict[str, str]:
         section("## `[stages]`", keys.STAGES, own["stages"]),
         section("## Each of `[scenarios]`", keys.SCENARIO, SCENARIO),
         section("Under each pattern in its `options`:", scenario_option_keys(registry)),
+        section("## Each of `[packages]`", keys.PACKAGE),
         section("## Every space\n\nA space is a part of a building as it is today.", keys.SPACE, SPACE, own["space"]),
         section("## Every option\n\nAn option is a measure for spaces of its type.", keys.OPTION, own["option"]),
     ]

@@ -78,6 +78,14 @@ def test_every_key_that_the_reader_accepts_is_listed_in_its_section(offered):
     assert reached == set(HEADINGS)
 
 
+def test_the_keys_of_a_package_are_listed(offered, tmp_path):
+    """Packages are read only in a study that is otherwise valid."""
+    example = (ROOT / "examples/lamella.toml").read_text(encoding="utf-8")
+    (tmp_path / "valid.toml").write_text(f'{example}\n[packages.mine]\nchoose = ["roof=keep"]\n', encoding="utf-8")
+    retrofront.load(tmp_path / "valid.toml")
+    assert offered["packages.mine"] <= listed(r"Each of `\[packages\]`")
+
+
 def test_the_key_that_sorts_spaces_into_buildings_is_listed():
     """It is taken off a row before the row is read."""
     assert "building" in listed("Every space")

@@ -28,6 +28,7 @@ from retrofront.plugins.cash_flows import CashFlow
 from retrofront.plugins.commands import Command, Output
 from retrofront.plugins.components import Amount, ComponentType, IfAny, PerUnit, Quantities
 from retrofront.plugins.details import Detail
+from retrofront.plugins.estimates import CostItem
 from retrofront.plugins.hookspecs import hookimpl
 from retrofront.plugins.importers import BuildingModel, Draft, Importer, ModelBuilding, ModelFile, Surface
 from retrofront.plugins.keys import Key, Section
@@ -52,6 +53,7 @@ __all__ = [
     "Comparison",
     "ComponentType",
     "Constraint",
+    "CostItem",
     "DataError",
     "Detail",
     "Draft",

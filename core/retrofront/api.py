@@ -61,12 +61,14 @@ def solve(
     workers: int | None = None,
     cache: FilePath | bool = True,
     progress: Callable[[str, float | None], None] | None = None,
+    front_only: bool = False,
 ) -> Result:
     """Find the plans that best trade the objectives. Arguments left out are taken from the study.
 
     The buildings of a portfolio are computed by `workers` processes (default: one per core), or by the Dask cluster
     at the address `scheduler`. They are kept in the folder `cache`: True is the user's cache folder, and False none.
     `progress` is called with the name of a step and the share of it that is done, or None if that is unknown.
+    `front_only` saves the time for what a report adds: the named plans, the measures, the states and `trust`.
     Raises InfeasibleError if no plan meets the limits, its subclass NoPlanFoundError if none was found but there may
     be one, and Interrupted, with a partial result, on Ctrl-C.
     """
@@ -79,7 +81,7 @@ def solve(
     from retrofront.driver import run_study
 
     with one_thread():
-        return run_study(study, names, levels, _starter(progress, scheduler, workers, cache)(study))
+        return run_study(study, names, levels, _starter(progress, scheduler, workers, cache)(study), front_only)
 
 
 def compare(

@@ -3,6 +3,8 @@
 Everything here is in scores: lower is better, and infinity is a value that does not exist.
 """
 
+from collections.abc import Mapping
+
 import numpy as np
 from attrs import field, frozen
 
@@ -10,7 +12,7 @@ from retrofront.arrays import Floats
 from retrofront.pareto.dominance import shortfall
 
 NOISE = 1e-9  # of an objective's size: two routes to a score may differ by this
-_SOLVER_NOISE = 1e-6
+SOLVER_NOISE = 1e-6
 
 
 @frozen
@@ -33,7 +35,8 @@ class Evidence:
     even by themselves, if that is known.
 
     `cells` is [cell, objective]: no feasible plan with scores within a cell has a first score below its entry of
-    `floors`. `axes` are the levels of the grid on which those cells lie.
+    `floors`. `axes` are the levels of the grid on which those cells lie. No feasible plan at all has a score below
+    `ends[objective]`.
     """
 
     cover: Floats | None = None
@@ -43,13 +46,22 @@ class Evidence:
     reliance: Reliance = Reliance()
     suspects: tuple[str, ...] | None = None
     contradicted: bool = False  # the method has itself met a plan that its assumption ruled out
+    ends: Mapping[int, float] = field(factory=dict, kw_only=True)
 
     def holds_for(self, scores: Floats) -> bool:
         """Whether it is true of some feasible plans that were simulated."""
         sizes = sizes_of(scores)
         if self.cover is not None:
             return not self.contradicted and shortfall(self.cover / sizes, scores / sizes) <= NOISE
-        return not self.contradicted and bool((scores[:, 0] + _SOLVER_NOISE * sizes[0] >= self.floors_at(scores)).all())
+        lenient = scores + SOLVER_NOISE * sizes
+        within_ends = all((lenient[:, objective] >= floor).all() for objective, floor in self.ends.items())
+        return not self.contradicted and within_ends and bool((lenient[:, 0] >= self.floors_at(scores)).all())
+
+    def least(self, objective: int) -> float:
+        """A score that no feasible plan is below."""
+        if self.cover is not None:
+            return float(self.cover[:, objective].min(initial=np.inf))
+        return self.ends.get(objective, -np.inf)
 
     def floors_at(self, scores: Floats) -> Floats:
         """For each plan: what the first score cannot be below, with the others no worse than the plan's."""

@@ -9,6 +9,7 @@ from attrs import asdict, frozen
 from retrofront.files.output import write_files
 from retrofront.report import notebook
 from retrofront.report.page import report_html
+from retrofront.report.subject import Subject
 from retrofront.report.workbook import plans_workbook
 from retrofront.results.record import Record
 from retrofront.results.table import csv_bytes, plan_table
@@ -44,11 +45,12 @@ class Interrupted(KeyboardInterrupt):
 
 
 def files_of(result: Result) -> dict[str, bytes]:
+    subject = Subject(result)
     return {
         "result.json": result.to_json().encode() + b"\n",
         "plans.csv": csv_bytes(*plan_table(result)),
-        "plans.xlsx": plans_workbook(result),
-        "report.html": report_html(result).encode(errors="replace"),
+        "plans.xlsx": plans_workbook(subject),
+        "report.html": report_html(subject).encode(errors="replace"),
     }
 
 

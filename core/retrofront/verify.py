@@ -15,7 +15,7 @@ from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.appraisal import examine
-from retrofront.evidence import NOISE, Evidence, relative_gaps, sizes_of
+from retrofront.evidence import NOISE, SOLVER_NOISE, Evidence, relative_gaps, sizes_of
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.question import Question
 from retrofront.pareto.dominance import shortfall, unbeaten
@@ -50,6 +50,7 @@ class Verdict:
 
     Some plan may have a first score below theirs by the share `beyond`.
     With no plans, the claim "complete" says that there are none.
+    `trusted` is the evidence that has passed, under its method's title.
     """
 
     plans: Ints
@@ -58,6 +59,7 @@ class Verdict:
     beyond: float
     proof: Proof
     warnings: list[str]
+    trusted: Sequence[tuple[str, Evidence]] = ()
 
 
 def verify(inventory: Inventory, question: Question, findings: Findings) -> Verdict:
@@ -85,9 +87,25 @@ def verify(inventory: Inventory, question: Question, findings: Findings) -> Verd
         )
     if proof.claim in ("complete", "optimal"):  # what a weaker method lacked no longer matters
         warnings = []
-    return Verdict(
-        plans, scores, floors, beyond, evolve(proof, statement=_statement(proof)), list(dict.fromkeys(warnings))
-    )
+    proof, warnings = evolve(proof, statement=_statement(proof)), list(dict.fromkeys(warnings))
+    return Verdict(plans, scores, floors, beyond, proof, warnings, () if findings.stopped_by else trusted)
+
+
+def proof_of_best(verdict: Verdict, objective: int, name: str, score: float) -> Proof:
+    """What the evidence says of a feasible plan with this score in one objective: how near it is to the best of all."""
+    proofs = []
+    for title, evidence in verdict.trusted:
+        floor, noise = evidence.least(objective), NOISE * abs(score)
+        gap = float(relative_gaps(np.array([score]), np.array([floor + noise]))[0])
+        if gap < np.inf and score >= floor - SOLVER_NOISE * abs(floor):  # a plan below its floor refutes it
+            assumes = SMOOTHNESS if evidence.reliance.smoothness else None
+            proofs.append(Proof("within_gap" if gap else "optimal", title, gap, name if gap else None, assumes))
+    if not proofs:
+        proof = Proof("unproven", verdict.proof.method)
+        return evolve(proof, statement=f"Not proven: it is the best that {proof.method} found, and better may exist.")
+    proof = min(proofs, key=lambda each: (each.gap, each.assumes is not None))
+    margin = f" by more than {percent(proof.gap)}" if proof.gap else ""
+    return evolve(proof, statement=_sentence(proof, f"no plan within the limits is better in {name}{margin}"))
 
 
 def _checked(inventory: Inventory, question: Question, findings: Findings) -> tuple[Ints, Floats, bool]:
@@ -186,12 +204,14 @@ def _statement(proof: Proof) -> str:
         "optimal": "every plan lies on the true front",
         "within_gap": f"no plan is better by more than {percent(proof.gap or 0)} of {proof.gap_of}",
     }[proof.claim]
-    text = (
-        f"Shown by {proof.method}: {claim}, provided that {proof.assumes}."
-        if proof.assumes
-        else f"Proven by {proof.method}: {claim}."
-    )
+    text = _sentence(proof, claim)
     return f"{text} The front was too large to list, and is thinned." if proof.thinned else text
+
+
+def _sentence(proof: Proof, claim: str) -> str:
+    if proof.assumes:
+        return f"Shown by {proof.method}: {claim}, provided that {proof.assumes}."
+    return f"Proven by {proof.method}: {claim}."
 
 
 def percent(share: float) -> str:

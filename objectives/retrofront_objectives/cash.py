@@ -5,16 +5,41 @@ from typing import Any
 
 import numpy as np
 
-from retrofront import CashFlow, Floats, PlanView, Series
+from retrofront import CashFlow, CostItem, Floats, PlanView, Series
 from retrofront_objectives import shared_costs
-from retrofront_objectives.families import bought, changes, markup, nothing, yearly_or_zero
+from retrofront_objectives.families import bought, changes, markup, members, nothing, yearly_or_zero
 
 _DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
 
 
 def _own_purchases(plan: PlanView) -> Series:
     """Before fees, margin and tax. The additional cost is paid with the first work."""
-    return np.asarray(plan.purchases("cost") + plan.once("cost") + changes(plan, "additional_cost"))
+    return np.asarray(plan.purchases("cost") + _beside_the_measures(plan))
+
+
+def _beside_the_measures(plan: PlanView) -> Series:
+    return np.asarray(plan.once("cost") + changes(plan, "additional_cost"))
+
+
+def cost_items(plan: PlanView) -> Iterator[CostItem]:
+    """The purchases, measure by measure. What a plant costs per kW is paid by the buildings that it serves."""
+    factor = markup(plan)
+    for name, view in members(plan).items():
+        member = plan.study.member(name)
+        for owner in filter(None, (member, member.plant)):
+            for space in (space for space in owner.spaces if space.options):
+                # A building and its plant may each have a space of this id, but they have no option in common.
+                options = [option.id for option in space.options] if member.plant else None
+                price = view.purchases("cost", spaces=[space.id], options=options)
+                yield CostItem(
+                    "cost", _in_years_of_work(plan, price, factor), building=name, measure=(owner.id, space.id)
+                )
+        rest = _in_years_of_work(plan, _beside_the_measures(view), factor)
+        yield CostItem("cost", rest, building=name, label="Additional cost of the site")
+
+
+def _in_years_of_work(plan: PlanView, series: Series, factor: float) -> dict[int, Any]:
+    return {year: factor * series[year] for year in plan.study.work_years}
 
 
 def first_purchases(plan: PlanView, taxed: bool = True) -> Series:

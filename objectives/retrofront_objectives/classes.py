@@ -4,7 +4,8 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from retrofront import DataError, Key, Objective, PlanView, Section, Study, hookimpl, where
+from retrofront import DataError, Detail, Key, Objective, PlanView, Section, Study, hookimpl, where
+from retrofront_objectives.families import PER_M2
 
 _KEYS = (
     Key("of", "", "the yearly objective that is rated, per m² of floor", kind="text", default="primary_energy"),
@@ -15,7 +16,11 @@ _KEYS = (
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"study": [Key("classes", "", "the scale of `energy_class`", kind="table", keys=_KEYS)]}
+    return {
+        "study": [
+            Key("classes", "", "the energy classes, such as A to G, for `energy_class`", kind="table", keys=_KEYS)
+        ]
+    }
 
 
 @hookimpl
@@ -44,6 +49,29 @@ def retrofront_objectives() -> list[Objective]:
             "energy_class", "class", "min", energy_class, meaning=meaning, role="other", grades=letters, gives_way=True
         )
     ]
+
+
+@hookimpl
+def retrofront_details() -> list[Detail]:
+    return [
+        Detail("rated_per_m2", "Energy that sets the class", PER_M2, "state", _rated_per_m2, limits=_ends_to_reach),
+        Detail("energy_class", "Energy class", "class", "state", energy_class, grades=letters),
+    ]
+
+
+def _rated_per_m2(plan: PlanView) -> Any:
+    classes = plan.study.get("classes")
+    if classes is None or plan.study.unit(classes["of"]) != "kWh/y":
+        raise DataError("add `classes`, of a kind of energy.")
+    return plan.value(classes["of"]) / plan.total("floor_area")
+
+
+def _ends_to_reach(study: Study) -> dict[str, float]:
+    """The end of each class that a limit asks for."""
+    ends, own = list(study.get("classes")["ends"].items()), study.objective("energy_class").value is energy_class
+    limits = (each for each in study.limits if own and each.objective == "energy_class" and not each.per_m2)
+    worst = (int(level) for each in limits for side, level in study.levels(each) if side < 0)
+    return {f"Class {ends[at - 1][0]} or better": ends[at - 1][1] for at in worst if 1 <= at <= len(ends)}
 
 
 def letters(study: Study) -> list[str]:

@@ -41,12 +41,12 @@ def _ratio(name: str, above: Callable[[PlanView], Any], below: Callable[[PlanVie
     return Objective(name, "share", "max", lambda plan: above(plan) / below(plan), meaning=meaning)
 
 
-def _solar_used(plan: PlanView) -> Any:
+def solar_used(plan: PlanView) -> Any:
     return _sum_of("produced")(plan) - _sum_of("exported", "battery:loss")(plan)
 
 
 def _electricity_demand(plan: PlanView) -> Any:
-    return _sum_of("bought:electricity")(plan) + _solar_used(plan)
+    return _sum_of("bought:electricity")(plan) + solar_used(plan)
 
 
 @hookimpl
@@ -82,8 +82,8 @@ def retrofront_objectives() -> list[Objective]:
         Objective(
             "electricity_production", "kWh/y", "max", _sum_of("produced"), meaning="the yield of the solar panels"
         ),
-        _ratio("self_consumption", _solar_used, _sum_of("produced"), "solar electricity used on site, over the yield"),
-        _ratio("self_production", _solar_used, _electricity_demand, "solar electricity used on site, over the demand"),
+        _ratio("self_consumption", solar_used, _sum_of("produced"), "solar electricity used on site, over the yield"),
+        _ratio("self_production", solar_used, _electricity_demand, "solar electricity used on site, over the demand"),
         _kwh("backup_energy", _sum_of("final_backup"), "energy into the heating system's backup", gives_way=True),
         _kwh("space_cooling", _sum_of("space_cooling"), "useful cooling to hold `cooling_setpoint`"),
         Objective("peak_heating", "kW", "min", _sum_of("peak_heating"), meaning="the highest hourly heating power"),

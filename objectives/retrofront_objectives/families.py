@@ -10,6 +10,7 @@ import numpy as np
 from retrofront import DataError, Objective, PlanView, Series
 
 MONEY = "{currency}"
+PER_M2 = "kWh/m²/y"
 
 
 def savings(base: Objective) -> Objective:

@@ -5,7 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from retrofront import CashFlow, Key, Objective, PlanView, Section, Series, Study, hookimpl, matching, minimum, where
+from retrofront import (
+    Building,
+    CashFlow,
+    CostItem,
+    Key,
+    Objective,
+    PlanView,
+    Section,
+    Series,
+    Study,
+    hookimpl,
+    matching,
+    minimum,
+    where,
+)
 from retrofront_objectives.families import MONEY, markup, members, nothing, repeated_ids
 
 _RECEIVED = "money, received"  # not "money", which a scenario's `cost_factor` would scale
@@ -22,7 +36,7 @@ Grant = Mapping[str, Any]
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"study": [Key("grants", "", "money that the work brings in", kind="tables", keys=_KEYS)]}
+    return {"study": [Key("grants", "", "a list of subsidies that the work can receive", kind="tables", keys=_KEYS)]}
 
 
 @hookimpl
@@ -58,6 +72,15 @@ def retrofront_cash_flows(plan: PlanView) -> list[CashFlow]:
 
 
 @hookimpl
+def retrofront_cost_items(plan: PlanView) -> Iterator[CostItem]:
+    for grant in plan.study.get("grants", ()):
+        options = _options(plan.study, grant)
+        for name, flows in _by_taker(plan, grant):
+            own = _own_options(plan.study, name, grant, options)
+            yield CostItem("grant", flows, building=name, label=f"Grant: {grant['id']}", options=own)
+
+
+@hookimpl
 def retrofront_objectives() -> list[Objective]:
     common: dict[str, Any] = {"role": "other", "shown_with": "grants", "gives_way": True}
     return [
@@ -75,12 +98,16 @@ def net_investment(plan: PlanView) -> Any:
 
 
 def _received(plan: PlanView, grant: Grant) -> Series:
-    """Each year of work brings what is due for all work so far, less what has been received."""
-    study, options, flows = plan.study, _options(plan.study, grant), nothing(plan)
+    return np.asarray(sum((flows for _, flows in _by_taker(plan, grant)), nothing(plan)))
+
+
+def _by_taker(plan: PlanView, grant: Grant) -> Iterator[tuple[str, Series]]:
+    """For each member that can have it. Each year of work brings what is due so far, less what has been received."""
+    study, options, zeros = plan.study, _options(plan.study, grant), nothing(plan)
     for name, view in (plan.buildings if grant["when"] else members(plan)).items():
         if not _can_take(study, name, options):
             continue
-        qualifies, so_far, received = view.meets(grant["when"]), 0, 0
+        qualifies, so_far, received, flows = view.meets(grant["when"]), 0, 0, zeros.copy()
         if grant["share"] is None:
             bought = view.purchases("changed", options=options)
         else:
@@ -90,7 +117,7 @@ def _received(plan: PlanView, grant: Grant) -> Series:
             due = where(qualifies, _due(plan, grant, so_far), 0)
             flows[year] += due - received
             received = due
-    return flows
+        yield name, flows
 
 
 def _price(plan: PlanView, name: str, view: PlanView, grant: Grant, options: set[str] | None) -> Series:
@@ -99,16 +126,24 @@ def _price(plan: PlanView, name: str, view: PlanView, grant: Grant, options: set
     A plant's `cost_per_kw` is booked in the buildings that it serves. Under a cap it is one purchase, the plant's.
     """
     study, member = plan.study, plan.study.member(name)
-    plant = member if member.serves else member.plant
-    sized = {each.id for space in plant.spaces for each in space.options if each.get("cost_per_kw")} if plant else set()
-    if grant["most"] is None or not sized:
-        return view.purchases("cost", options=options)
-    options = {option.id for option in study.options} if options is None else options
-    if not member.serves:
-        return view.purchases("cost", options=options - sized)
+    own = view.purchases("cost", options=_own_options(study, name, grant, options))
+    if not member.serves or grant["most"] is None:
+        return own
+    sized = _sized(member) if options is None else _sized(member) & options
     served = (each for served, each in plan.buildings.items() if served in member.serves)
-    shares = (each.purchases("cost", options=options & sized) for each in served)
-    return np.asarray(sum(shares, view.purchases("cost", options=options)))
+    return np.asarray(sum((each.purchases("cost", options=sized) for each in served if sized), own))
+
+
+def _own_options(study: Study, name: str, grant: Grant, options: set[str] | None) -> set[str] | None:
+    """Those for which a member gets the grant itself, and not through its plant."""
+    plant = study.member(name).plant
+    if plant is None or not _sized(plant) or (grant["share"] is not None and grant["most"] is None):
+        return options
+    return ({option.id for option in study.options} if options is None else options) - _sized(plant)
+
+
+def _sized(plant: Building) -> set[str]:
+    return {option.id for space in plant.spaces for option in space.options if option.get("cost_per_kw")}
 
 
 def _due(plan: PlanView, grant: Grant, bought: Any) -> Any:

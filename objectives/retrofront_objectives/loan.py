@@ -17,8 +17,20 @@ _KEYS = (
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
     return {
-        "study": [Key("loan", "", "an annuity, for `monthly_charge`", kind="table", keys=_KEYS)],
-        "building": [Key("dwellings", "", "for `monthly_charge`", kind="whole", low=0, high=1e5, gives_way=True)],
+        "study": [
+            Key("loan", "", "a loan repaid in equal yearly amounts, for `monthly_charge`", kind="table", keys=_KEYS)
+        ],
+        "building": [
+            Key(
+                "dwellings",
+                "",
+                "the number of homes, which share `monthly_charge`",
+                kind="whole",
+                low=0,
+                high=1e5,
+                gives_way=True,
+            )
+        ],
     }
 
 
@@ -32,7 +44,7 @@ def retrofront_objectives() -> list[Objective]:
             "min",
             monthly_charge,
             meaning=meaning,
-            label="Change in monthly charge",
+            label="Added monthly charge per dwelling",
             role="other",
             shown_with="loan",
             gives_way=True,

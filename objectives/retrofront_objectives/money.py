@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from retrofront import CashFlow, Detail, Objective, PlanView, hookimpl
+from retrofront import CashFlow, CostItem, Detail, Objective, PlanView, hookimpl
 from retrofront_objectives import cash, returns
 from retrofront_objectives.carbon import emissions
 from retrofront_objectives.families import MONEY
@@ -49,6 +49,11 @@ def _per_investment(name: str, unit: str, above: Value, meaning: str) -> Objecti
 @hookimpl
 def retrofront_cash_flows(plan: PlanView) -> Iterator[CashFlow]:
     return cash.built_in_flows(plan)
+
+
+@hookimpl
+def retrofront_cost_items(plan: PlanView) -> Iterator[CostItem]:
+    return cash.cost_items(plan)
 
 
 @hookimpl

@@ -11,7 +11,13 @@ _LOSSES = {"h_opaque": "opaque parts", "h_window": "windows", "h_ventilation": "
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"building": [Key("metered_heat", "kWh/y", "in a normal year; only `check` uses it", above=0)]}
+    return {
+        "building": [
+            Key(
+                "metered_heat", "kWh/y", "heat metered in a normal year, which `check` sets beside the model's", above=0
+            )
+        ]
+    }
 
 
 @hookimpl

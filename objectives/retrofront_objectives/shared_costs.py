@@ -3,11 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from retrofront import Key, PlanView, Section, Series, Study, hookimpl, matching, where
-from retrofront_objectives.families import members, nothing, repeated_ids
+from retrofront import CostItem, Key, PlanView, Section, Series, Study, hookimpl, matching, where
+from retrofront_objectives.families import markup, members, nothing, repeated_ids
 
 _KEYS = (
     Key("id", "", "its name in the ledger", kind="text", required=True),
+    Key("label", "", "what people see in place of the id", kind="text"),
     Key(
         "spaces",
         "",
@@ -21,7 +22,13 @@ _KEYS = (
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"study": [Key("shared_costs", "", "costs that measures share", kind="tables", keys=_KEYS)]}
+    return {
+        "study": [
+            Key(
+                "shared_costs", "", "a list of costs that measures share, such as a scaffold", kind="tables", keys=_KEYS
+            )
+        ]
+    }
 
 
 @hookimpl
@@ -38,25 +45,36 @@ def retrofront_check_study(study: Study) -> Iterator[tuple[str, str]]:
                 yield place, f"'{pattern[:60]}' matches no space."
 
 
+@hookimpl
+def retrofront_cost_items(plan: PlanView) -> Iterator[CostItem]:
+    for cost in plan.study.get("shared_costs", ()):
+        for payer, amounts in _by_payer(plan, cost).items():
+            yield CostItem("cost", amounts * markup(plan), building=payer, label=cost["label"] or cost["id"])
+
+
 def paid(plan: PlanView) -> dict[str, Series]:
     """By id, before fees, margin and tax."""
-    return {cost["id"]: _paid(plan, cost) for cost in plan.study.get("shared_costs", ())}
+    costs = plan.study.get("shared_costs", ())
+    return {cost["id"]: sum(_by_payer(plan, cost).values(), nothing(plan)) for cost in costs}
 
 
-def _paid(plan: PlanView, cost: Mapping[str, Any]) -> Series:
+def _by_payer(plan: PlanView, cost: Mapping[str, Any]) -> dict[str | None, Series]:
+    """By member, or under None if it is one cost for several."""
     study, views = plan.study, members(plan)
-    changes = [
-        view.purchases("changed", spaces=spaces)
+    changes: dict[str | None, Series] = {
+        name: view.purchases("changed", spaces=spaces)
         for name, view in views.items()
         if (spaces := _spaces(study, name, cost["spaces"]))
-    ]
+    }
     if changes and "/" in cost["spaces"][0]:
         # One cost for several buildings is no part of any one's own figures.
         has_all = not any(each.id not in views and _spaces(study, each.id, cost["spaces"]) for each in study.members)
-        changes = [sum(changes, nothing(plan))] if has_all else []
-    flows = nothing(plan)
-    for year in plan.study.work_years:
-        flows[year] += sum(where(each[year] >= 1, cost["cost"], 0) for each in changes)
+        changes = {None: sum(changes.values(), nothing(plan))} if has_all else {}
+    flows, zeros = {}, nothing(plan)
+    for payer, changed in changes.items():
+        flows[payer] = zeros.copy()
+        for year in study.work_years:
+            flows[payer][year] += where(changed[year] >= 1, cost["cost"], 0)
     return flows
 
 

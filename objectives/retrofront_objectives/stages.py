@@ -15,7 +15,17 @@ def _spent(plan: PlanView, year: int) -> Any:
 
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
-    return {"stages": [Key("budget", "money", "the most spent on first purchases in each", kind="numbers", low=0)]}
+    return {
+        "stages": [
+            Key(
+                "budget",
+                "money",
+                "a list of the most that each stage may spend on first purchases",
+                kind="numbers",
+                low=0,
+            )
+        ]
+    }
 
 
 @hookimpl

@@ -17,7 +17,7 @@ from retrofront.expressions.tracing import Formulas
 from retrofront.milp.fitting import Linearisation
 from retrofront.plugins.records import KEEP
 from retrofront.result import Result
-from retrofront.results.assemble import row_of
+from retrofront.results.columns import row_of
 from retrofront.search.run import Run
 from retrofront.study.model import WORST, Grid, Study
 
@@ -34,14 +34,20 @@ def compare_scenarios(
     fits: dict[tuple[str, ...], Linearisation] = {}
     results, asked = {}, {}
     for name, scenario in study.scenarios.items():
-        scenario = evolve(scenario, name=f"{study.name}: {name}", scenarios=study.scenarios, warnings=study.warnings)
+        scenario = evolve(
+            scenario,
+            name=f"{study.name}: {name}",
+            scenarios=study.scenarios,
+            warnings=study.warnings,
+            packages=study.packages,
+        )
         run = start(scenario)
         # Planes describe the building, so they hold at any prices.
         run.fits = fits.setdefault(tuple(member.weather.digest for member in scenario.members), run.fits).reused()
         formulas = Formulas(Inventory(scenario))
         asked[name] = formulas.inventory, (question := Question.of(formulas, names))
         try:
-            results[name] = run_question(formulas, question, grid, run)
+            results[name] = run_question(formulas, question, grid, run, front_only=False)
         except InfeasibleError as error:
             raise type(error)(f"In the scenario '{name}': {error}") from error
     return _compared(study, names, regret, results, asked)

@@ -42,9 +42,6 @@ class MetBill:
 
 @frozen
 class Calibrated:
-    """`building` has the fitted values."""
-
-    building: Building
     moved: list[Move]
     bills: list[MetBill]
     savings: list[Saving]
@@ -53,12 +50,8 @@ class Calibrated:
 
 def calibrated(study: Study, building: Building, work: Work | None) -> Calibrated:
     """The savings are those of `work`, or of the deepest measures. Raises DataError if nothing plausible fits."""
-    meters, unknowns = Meters(study, building), unknowns_of(building, study.registry)
-    before, noise = meters(building), _noise(building.bills)
-    found = _fitted(meters, building, unknowns, noise)
-    if not _is_valid(study, _at(building, unknowns, found.shifts)):  # as with a set point above that for cooling
-        unknowns = [each for each in unknowns if not each.is_temperature]
-        found = _fitted(meters, building, unknowns, noise)
+    meters, noise = Meters(study, building), _noise(building.bills)
+    before, (unknowns, found) = meters(building), _plausible_fit(study, building, meters)
     values = [_rounded(each, shift) for each, shift in zip(unknowns, found.shifts, strict=True)]
     fitted = with_values(building, unknowns, values)
     after = meters(fitted)
@@ -67,12 +60,33 @@ def calibrated(study: Study, building: Building, work: Work | None) -> Calibrate
     plans: Mapping[str, Work] = savings.deepest_work(fitted) if work is None else {"the chosen plan": work}
     moves = (Move(u.key.name, u.spaces, u.key.unit, u.value, value) for u, value in zip(unknowns, values, strict=True))
     return Calibrated(
-        fitted,
         [move for move in moves if move.after != move.before],
         [MetBill(*each) for each in zip(building.bills, before.tolist(), after.tolist(), strict=True)],
         savings.ranges(lambda shifts: _at(building, unknowns, shifts), found, plans) if plans else [],
         list(_doubts(building.bills, after, noise, found)),
     )
+
+
+def saving_ranges(study: Study, building: Building, plans: Mapping[str, Work]) -> list[Saving]:
+    """Over the versions of a building that meet its bills or, if it has none, over all plausible ones."""
+    if building.bills:
+        meters = Meters(study, building)
+        unknowns, found = _plausible_fit(study, building, meters)
+        _require_met(building.bills, meters(building), meters(_at(building, unknowns, found.shifts)))
+    else:
+        unknowns = unknowns_of(building, study.registry)
+        found = Fit(np.zeros(len(unknowns)), np.eye(len(unknowns)))
+    savings = Savings(study, building, last_only=not study.plants)  # where a plant buys the heat, only that is known
+    return savings.ranges(lambda shifts: _at(building, unknowns, shifts), found, plans)
+
+
+def _plausible_fit(study: Study, building: Building, meters: Meters) -> tuple[list[Unknown], Fit]:
+    unknowns, noise = unknowns_of(building, study.registry), _noise(building.bills)
+    found = _fitted(meters, building, unknowns, noise)
+    if not _is_valid(study, _at(building, unknowns, found.shifts)):  # as with a set point above that for cooling
+        unknowns = [each for each in unknowns if not each.is_temperature]
+        found = _fitted(meters, building, unknowns, noise)
+    return unknowns, found
 
 
 def _at(building: Building, unknowns: Sequence[Unknown], shifts: Floats) -> Building:
@@ -108,8 +122,8 @@ def _rounded(unknown: Unknown, shift: float) -> float:
 
 
 def _is_valid(study: Study, building: Building) -> bool:
-    own = evolve(study, buildings=tuple(building if each.id == building.id else each for each in study.buildings))
-    return not study.registry.hooks.gather("retrofront_check_study", tuple, study=own.only([building.id]))
+    own = evolve(study.only([building.id]), buildings=(building,))
+    return not study.registry.hooks.gather("retrofront_check_study", tuple, study=own)
 
 
 def _require_met(bills: Sequence[Bill], before: Floats, after: Floats) -> None:

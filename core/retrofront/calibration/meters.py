@@ -1,6 +1,6 @@
 """What a building's meters would have counted in the periods of its bills."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from datetime import timedelta
 
 import numpy as np
@@ -12,18 +12,16 @@ from retrofront.evaluation.tabulator import Tabulator
 from retrofront.expressions.algebra import Atom, Linear
 from retrofront.expressions.inventory import Inventory
 from retrofront.files.weather.year import DAYS_IN_MONTH, Weather
-from retrofront.plugins.records import Bill, Building, Option, Space
+from retrofront.plugins.records import Bill, Building
 from retrofront.study.model import Study
 
 _FIRST_DAYS = np.cumsum(DAYS_IN_MONTH) - DAYS_IN_MONTH
 _NEAR = 0.03  # of the bills
 
 
-def alone(study: Study, building: Building, offered: Callable[[Space], tuple[Option, ...]]) -> Tabulator:
-    """For this version of a building, by itself and with all work done at once. Its plant does not change its need."""
-    own = evolve(building, plant=None)
-    inventory = Inventory(evolve(study, buildings=(own,), plants=(), stages={}, scenarios={}, rules=()), ask=False)
-    return Tabulator(inventory, [own], lambda member, space: offered(space))
+def alone(study: Study, building: Building) -> Study:
+    """This version of a building, by itself and with all work done at once. Its plant does not change its need."""
+    return evolve(study, buildings=(evolve(building, plant=None),), plants=(), stages={}, scenarios={}, rules=())
 
 
 class Meters:
@@ -43,7 +41,8 @@ class Meters:
         return np.array([daily[source][days].sum() for source, days in zip(self._sources, self._days, strict=True)])
 
     def _today(self, building: Building, weather: Weather) -> Tabulator:
-        return alone(self._study, evolve(building, weather=weather), lambda space: ())
+        study = alone(self._study, evolve(building, weather=weather))
+        return Tabulator(Inventory(study, ask=False), study.buildings, lambda member, space: ())
 
     def _by_day(self, today: Tabulator, carrier: str) -> Floats:
         watts = today.series_today(today.members[0], f"bought/{carrier}")

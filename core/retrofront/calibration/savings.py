@@ -1,7 +1,7 @@
 """The range of a plan's saving, over the fits that meet the bills."""
 
 import itertools
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -10,6 +10,9 @@ from retrofront.arrays import Floats
 from retrofront.calibration.fitting import Fit, slopes_at
 from retrofront.calibration.meters import alone
 from retrofront.calibration.unknowns import WIDEST_SHIFT
+from retrofront.evaluation.appraisal import Appraisal
+from retrofront.evaluation.decisions import decisions_of
+from retrofront.expressions.formulas import Formula
 from retrofront.expressions.inventory import Inventory
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.records import KEEP, Building
@@ -36,27 +39,22 @@ class Saving:
 
 
 class Savings:
-    """Of the objectives for energy and, where the study has the prices, for its cost."""
+    """Of the objectives for energy and, where the study has the prices, for its cost. Or of the `last_only`."""
 
-    def __init__(self, study: Study, building: Building) -> None:
+    def __init__(self, study: Study, building: Building, last_only: bool = False) -> None:
         self._study = study
-        formulas = Formulas(Inventory(alone(study, building, lambda space: ()).study))
+        formulas = Formulas(Inventory(alone(study, building)))
         names = [name for role in _ROLES for name, each in study.registry.objectives.items() if each.role == role]
-        self._formulas = {name: formulas.of(name) for name in formulas.available(names)}
+        names = formulas.available(names)[-1 if last_only else 0 :]
+        self._formulas: dict[Hashable, Formula] = {name: formulas.of(name) for name in names}
 
     def of(self, building: Building, plans: Sequence[Work]) -> Floats:
         """As [objective, plan], in this version of the building."""
-        used = {(space, option) for plan in plans for space, option in plan.items()}
-        tabulator = alone(self._study, building, lambda s: tuple(each for each in s.options if (s.id, each.id) in used))
-        rows = [
-            [each.choice(plan.get(each.space.id, KEEP), 0) for each in tabulator.decisions] for plan in [{}, *plans]
-        ]
-        sums = tabulator.tabulate(
-            [each for own in self._formulas.values() for each in own.sums], tabulator.members, True
-        )
-        starts = np.cumsum([len(each.sums) for each in self._formulas.values()])[:-1]
-        by_formula = np.split(tabulator.evaluate(sums, np.array(rows, np.int64)), starts, axis=1)
-        values = np.array([each.value(own) for each, own in zip(self._formulas.values(), by_formula, strict=True)])
+        study = alone(self._study, building)
+        decisions = decisions_of(study, study.buildings[0])
+        rows = [[each.choice(plan.get(each.space.id, KEEP), 0) for each in decisions] for plan in [{}, *plans]]
+        appraisal = Appraisal(Inventory(study, ask=False), self._formulas, np.array(rows, np.int64))
+        values = np.array([appraisal.values(name) for name in self._formulas]).reshape(-1, len(rows))
         return np.asarray(values[:, :1] - values[:, 1:], float)
 
     def deepest_work(self, building: Building) -> dict[str, Work]:
@@ -82,7 +80,7 @@ class Savings:
             return self.of(version(np.clip(shifts, -_FURTHEST, _FURTHEST)), list(plans.values())).ravel()
 
         best, found = saved(fit.shifts), []
-        wanted = itertools.product(self._formulas, plans.items())
+        wanted = itertools.product(map(str, self._formulas), plans.items())
         for at, (slope, (objective, (name, work))) in enumerate(
             zip(slopes_at(saved, fit.shifts, best), wanted, strict=True)
         ):

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from retrofront.errors import mistake, suggestion
-from retrofront.study.fields import named
+from retrofront.study.choices import read_entries
+from retrofront.study.fields import Fields, Where
 from retrofront.study.model import Study
 
 
@@ -25,20 +25,7 @@ def parse_grid(text: str | None) -> list[int] | str | None:
 
 
 def parse_choices(study: Study, texts: list[str]) -> dict[str, dict[str, str]]:
-    """A space without a building means that space in every building that has it."""
-    choices: dict[str, dict[str, str]] = {}
-    for text in sorted(texts, key=lambda text: "/" in text):
-        place = f"--choose {text}"
-        target, equals, option = text.partition("=")
-        building, slash, space = (piece.strip() for piece in target.rpartition("/"))
-        if not equals or not space or not option:
-            raise mistake(study.path, place, "write it as SPACE=OPTION, or BUILDING/SPACE=OPTION.")
-        if any(other != text and other.partition("=")[0] == target for other in texts):
-            raise mistake(study.path, place, "this space is given two choices.")
-        owners = [building] if slash else [m.id for m in study.members if named(space, (s.id for s in m.spaces))]
-        if not owners:
-            spaces = dict.fromkeys(each.id for member in study.members for each in member.spaces)
-            raise mistake(study.path, place, f"there is no space '{space}'.{suggestion(space, spaces)}")
-        for owner in owners:
-            choices.setdefault(owner, {})[space] = option
+    fields = Fields()
+    choices = read_entries(fields, study, ((text, Where(str(study.path), f"--choose {text}")) for text in texts))
+    fields.finish()
     return choices

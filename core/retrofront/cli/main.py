@@ -17,13 +17,12 @@ from typer.core import TyperGroup
 
 import retrofront
 from retrofront.analysis.one_plan import look_at
-from retrofront.cli import added, calibration, catalogue, overview, starter, summary, terminal, what_if
+from retrofront.cli import added, calibration, catalogue, overview, reports, starter, summary, terminal, what_if
 from retrofront.cli.arguments import parse_choices, parse_grid, parse_names, study_file
 from retrofront.cli.plugin_package import write_plugin_package
 from retrofront.errors import InfeasibleError, Mistake, NoPlanFoundError, RetrofrontError, StudyError, mistake
-from retrofront.files.output import check_writable, write_files
+from retrofront.files.output import check_writable
 from retrofront.plugins.registry import Registry
-from retrofront.report.page import report_html
 from retrofront.study.keys import METHODS
 from retrofront.study.outline import TABLE_SUFFIXES
 
@@ -65,7 +64,7 @@ UseCache = Annotated[bool, typer.Option(help="Reuse finished buildings. RETROFRO
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 Choose = Annotated[
     list[str] | None,
-    typer.Option(metavar="[BUILDING/]SPACE=OPTION[@YEAR]", help="Repeatable. Other spaces are kept."),
+    typer.Option(metavar="[BUILDING/]SPACE=OPTION[@YEAR]", help="Repeatable, with * and ?. Others are kept."),
 ]
 
 
@@ -132,11 +131,11 @@ def run(
     as_json: AsJson = False,
 ) -> None:
     """Find the best plans, and write the result."""
-    from retrofront.driver import FINISHING
+    from retrofront.search.answering import FINISHING
 
     with _output(as_json) as print_json:
         loaded = _load(study, weather, plugin)
-        folder = _writable_folder(out, loaded)
+        folder, was_stopped = _writable_folder(out, loaded), False
         with terminal.progress() as bar, terminal.patient_from(FINISHING, bar) as progress:
             try:
                 result = retrofront.solve(
@@ -155,6 +154,7 @@ def run(
             except retrofront.Interrupted as stop:
                 # A finished result is worth more than a partial one, so it is not overwritten.
                 result, folder = stop.result, folder / "partial" if (folder / "result.json").exists() else folder
+                was_stopped = True
             except KeyboardInterrupt:
                 terminal.complain("Stopped before any plan was found. Finished buildings are cached.")
                 raise typer.Exit(130) from None
@@ -164,21 +164,25 @@ def run(
             print_json(result.to_json())
         else:
             summary.show_result(result, files)
-    if result.proof.stopped_by == "interrupt":
+    if was_stopped:
         raise typer.Exit(130)
 
 
 @app.command()
 def report(
     result: Annotated[Path, typer.Argument(metavar="RESULT", help="A result.json, or its folder.")],
-    out: Annotated[Path | None, typer.Option(metavar="DIR|FILE.html", help="Default: beside the result.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR|FILE.html|FILE.pdf", help="Default: a page beside the result.")
+    ] = None,
+    plan: Annotated[str | None, typer.Option(metavar="N", help="The plan to present, or a package's id.")] = None,
+    passport: Annotated[bool, typer.Option("--passport", help="Draft a renovation passport for one plan.")] = False,
+    author: Annotated[str | None, typer.Option(metavar="NAME", help="Default: the study's `author`.")] = None,
 ) -> None:
-    """Build report.html again, without solving."""
-    page = report_html(retrofront.load_result(result))
-    target = out or (result if result.is_dir() else result.parent)
-    path = target if target.suffix.lower() == ".html" else target / "report.html"
-    write_files(path.parent, {path.name: page.encode(errors="replace")})
-    terminal.say(f"Wrote {path}")
+    """Write the report again, as a page or a PDF, without solving."""
+    stored, target = retrofront.load_result(result), out or (result if result.is_dir() else result.parent)
+    terminal.say(f"Wrote {reports.write_report(stored, target, plan, passport, author)}")
+    if target.suffix.lower() == ".pdf" and not (author or stored.study.get("author")):
+        terminal.warn(["it names no author. Add --author, or `author` to the study."])
 
 
 @app.command()

@@ -20,7 +20,7 @@ from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
 from retrofront.plugins.records import Building
 from retrofront.results import wording
-from retrofront.results.assemble import column_of
+from retrofront.results.columns import column_of
 from retrofront.results.record import Column
 from retrofront.results.wording import number
 from retrofront.study.model import Study

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from retrofront.cli import terminal
+from retrofront.report.sections.comparison import verdict
+from retrofront.report.subject import Subject
 from retrofront.result import Result
 from retrofront.results import wording
-from retrofront.results.assemble import column_of
+from retrofront.results.columns import column_of
 from retrofront.results.highlights import handful
 from retrofront.results.record import Column, Values
 from retrofront.results.wording import effort, number, shown_with_change, work
@@ -33,6 +35,7 @@ def show_result(result: Result, files: list[Path]) -> None:
         [[f"Plan\u00a0{at + 1}", work(result.plans[at].choices, result.plans[at].years)] for at in shown],
     )
     _show_roadmap(result, shown[-1])
+    _show_featured(Subject(result), columns)
     terminal.say(f"\n{effort(result)}")
     terminal.say(result.proof.statement)
     terminal.say(f"Wrote {', '.join(file.name for file in files)} in {files[0].parent}")
@@ -46,6 +49,18 @@ def show_values(study: Study, baseline: Values, values: Values, breaks: list[str
     terminal.table(["Objective", "Baseline", "Plan", "Change", "Unit"], rows, numeric=(1, 2, 3))
     if breaks:
         terminal.say("\n  ".join(["\nThis plan breaks:", *breaks]))
+
+
+def _show_featured(subject: Subject, columns: list[Column]) -> None:
+    """The plans of the report's first table."""
+    rows = [
+        [each.tag, each.title, *(wording.shown(each.plan[column.name], column) for column in columns)]
+        for each in subject.featured
+    ]
+    terminal.say()
+    terminal.table(["Plan", "", *(column.name for column in columns)], rows, numeric=range(2, 2 + len(columns)))
+    for entry in subject.packages.values():
+        terminal.say(f"\n{entry.name} {' '.join(verdict(subject, entry))}")
 
 
 def _show_roadmap(result: Result, at: int) -> None:

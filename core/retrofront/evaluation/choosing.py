@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from retrofront.arrays import Ints
 from retrofront.errors import suggestion
-from retrofront.evaluation.decisions import Decision, baseline_of, columns_of, decisions_of
-from retrofront.plugins.records import KEEP
+from retrofront.evaluation.decisions import baseline_of, columns_of, decisions_of
+from retrofront.study.choices import choice_in
 from retrofront.study.fields import Fields, Invalid, Where, named, shown
 from retrofront.study.model import Study
 
@@ -30,22 +32,13 @@ def read_choices(study: Study, choices: Choices, years: Years | None = None) -> 
                     raise Invalid(f"there is no space {shown(spelt)}.{suggestion(spelt, decisions)}")
                 year = (years or {}).get(building, {}).get(spelt)
                 column = columns[name].start + list(decisions).index(space)
-                plans[0, column] = _choice(study, decisions[space], str(option), year)
+                plans[0, column] = decisions[space].choice(*choice_in(study, decisions[space].space, str(option), year))
             except Invalid as error:
                 fields.fail(where, str(error))
     fields.finish()
     return plans
 
 
-def _choice(study: Study, decision: Decision, text: str, year: int | None) -> int:
-    spelt, at, when = text.partition("@")
-    valid = [KEEP, *(option.id for option in decision.options)]
-    if (option := named(spelt, valid)) is None:
-        known = any(spelt == option.id for option in study.options)
-        cause = "is not allowed in this space" if known else "is not an option"
-        raise Invalid(f"{shown(spelt)} {cause}.{suggestion(spelt, valid)}")
-    years = {str(each): each for each in study.work_years}
-    when = when.strip() if at else str(study.work_years[0] if year is None else year)
-    if when not in years:
-        raise Invalid(f"work can be done only in year {', '.join(years)}, not {shown(when)}.")
-    return decision.choice(option, years[when])
+def package_plans(study: Study) -> Ints:
+    """As [package, space]."""
+    return np.vstack([baseline_of(study)[:0], *(read_choices(study, each.choices) for each in study.packages.values())])

@@ -71,6 +71,12 @@ def baseline_of(study: Study) -> Ints:
     return np.zeros((1, sum(len(member.spaces) for member in study.members)), np.int64)
 
 
+def without_work_from(study: Study, plans: Ints, year: int) -> Ints:
+    """The plans as they stand just before the work of that year."""
+    stages = (plans - 1) % len(study.work_years)
+    return np.where(stages < study.work_years.index(year), plans, 0)
+
+
 def describe(study: Study, plans: Ints) -> list[tuple[Choices, Years]]:
     described: list[tuple[Choices, Years]] = [({}, {}) for _ in plans]
     for name, columns in columns_of(study).items():

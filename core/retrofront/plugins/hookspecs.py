@@ -13,6 +13,7 @@ from retrofront.plugins.cash_flows import CashFlow
 from retrofront.plugins.commands import Command
 from retrofront.plugins.components import ComponentType, Quantities
 from retrofront.plugins.details import Detail
+from retrofront.plugins.estimates import CostItem
 from retrofront.plugins.importers import BuildingModel, Draft, Importer
 from retrofront.plugins.keys import Key, Section
 from retrofront.plugins.objectives import Constraint, Objective
@@ -107,6 +108,11 @@ def retrofront_importers() -> Iterable[Importer] | None:
 @hookspec
 def retrofront_details() -> Iterable[Detail] | None:
     """Return what to show about each plan: figures of the roadmap, and charts of the report."""
+
+
+@hookspec
+def retrofront_cost_items(plan: Any) -> Iterable[CostItem] | None:
+    """Return what the investment and the grants consist of, for the table of measures. No objective changes."""
 
 
 @hookspec

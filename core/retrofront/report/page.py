@@ -1,36 +1,47 @@
-"""Builds report.html: one file that needs no network."""
+"""Draws documents as pages: single files that need no network."""
 
 import importlib.util
 import json
-from importlib.resources import files
 from pathlib import Path
+from typing import Any
 
-from retrofront.report.cards import cards, today
+from retrofront.report.documents import Document, closing, first_screen
 from retrofront.report.payload import payload
-from retrofront.results.record import Record
-from retrofront.results.wording import effort
+from retrofront.report.sections import chart
+from retrofront.report.subject import Subject
 
-_SCRIPTS = ("common.js", "front.js", "plan.js", "order.js", "start.js")
+ASSETS = Path(__file__).with_name("assets")
+_SCRIPTS = ("common.js", "front.js", "plan.js", "fit.js", "start.js")
 
 
-def report_html(result: Record) -> str:
-    import jinja2
-
-    def asset(name: str) -> str:
-        return files(__package__).joinpath("assets", name).read_text(encoding="utf-8")
-
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True)
-    return environment.from_string(asset("report.html")).render(
-        result=result,
-        today=list(today(result)),
-        cards=cards(result),
-        effort=effort(result),
+def report_html(subject: Subject) -> str:
+    return _render(
+        "report.html",
+        document=first_screen(subject),
+        closing=closing(subject),
+        chart_lead=chart.lead(subject),
         # With no "<" in it, the data cannot end its script element.
-        data=json.dumps(payload(result), separators=(",", ":")).replace("<", "\\u003c"),
-        style=asset("report.css"),
-        script="\n".join(map(asset, _SCRIPTS)),
+        data=json.dumps(payload(subject), separators=(",", ":")).replace("<", "\\u003c"),
+        script="\n".join(map(_asset, _SCRIPTS)),
         plotly=_plotly_script(),
     )
+
+
+def document_html(document: Document) -> str:
+    return _render("document.html", document=document, script=_asset("fit.js"))
+
+
+def _render(template: str, **values: Any) -> str:
+    import jinja2
+
+    environment = jinja2.Environment(
+        loader=jinja2.FunctionLoader(_asset), autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
+    )
+    return environment.get_template(template).render(style=_asset("report.css"), **values)
+
+
+def _asset(name: str) -> str:
+    return (ASSETS / name).read_text(encoding="utf-8")
 
 
 def _plotly_script() -> str:

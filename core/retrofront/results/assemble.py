@@ -1,154 +1,112 @@
-"""Works out everything that a result says about the verified plans."""
+"""Puts a result together: the front, the named plans, the owner's packages, and what they rest on."""
 
 import math
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from attrs import evolve, frozen
 
 from retrofront.arrays import Floats, Ints
 from retrofront.evaluation.appraisal import Appraisal, examine
-from retrofront.evaluation.decisions import baseline_of, describe
+from retrofront.evaluation.choosing import package_plans
+from retrofront.evaluation.decisions import baseline_of
 from retrofront.evidence import relative_gaps
-from retrofront.expressions.formulas import Formula, tidy
 from retrofront.expressions.question import Question
 from retrofront.expressions.tracing import Formulas
-from retrofront.pareto.dominance import lexical_order, nondominated
+from retrofront.pareto.dominance import lexical_order, nondominated, normalised, spread
 from retrofront.proof import Proof
-from retrofront.results.details import Shown, details_of
-from retrofront.results.ledger import ledger_formulas, ledgers
+from retrofront.results.columns import asked_names, headline_names, row_of, shown_columns
+from retrofront.results.highlights import beating, by_role
 from retrofront.results.provenance import describe_study, versions
-from retrofront.results.record import Column, Plan, Record, Values
+from retrofront.results.record import Column, Named, OwnPlan, Plan, Record, Values
+from retrofront.results.sheet import Sheet
+from retrofront.results.trust import Trust, trust_in
 from retrofront.study.fingerprint import input_hash
 from retrofront.study.goals import objective_names
-from retrofront.study.model import WORST, Study
+from retrofront.study.model import Study
+
+MOST_MEASURES = 100_000  # lines in all plans of the front together
 
 
-def assemble(
-    formulas: Formulas,
-    question: Question,
-    found: Ints,
-    floors: Floats,
-    proof: Proof,
-    run: dict[str, Any],
-    warnings: Sequence[str],
-) -> Record:
-    study, objectives = formulas.study, [each.name for each in question.objectives]
-    asked = list(dict.fromkeys([*objectives, *(limit.objective for limit in study.limits)]))
-    shown = (each for each in study.registry.objectives.values() if each.role and each.name not in asked)
-    headline = [each.name for each in shown if not each.shown_with or study.get(each.shown_with)]
-    extra = formulas.available(headline)
-    plans = np.vstack([baseline_of(study), found])
-    sheet = _Sheet(formulas, asked + extra, plans)
-    scores = np.column_stack([each.score(sheet.values[each.name][1:]) for each in question.objectives])
-    front = nondominated(scores)
-    order = front[lexical_order(scores[front])] + 1
-    described = describe(study, plans[order])
-    breaks = _breaks_in_scenarios(formulas, question, plans[order])
+@frozen(eq=False)
+class Pick:
+    """A plan to name, as a row of choices. See `Named`."""
+
+    title: str
+    objective: str
+    plan: Ints
+    proof: Proof | None
+
+
+@frozen(eq=False)
+class Found:
+    """The verified front with its floors and proof, the plans to name, and what the run has to say."""
+
+    plans: Ints
+    floors: Floats
+    proof: Proof
+    named: Sequence[Pick]
+    facts: dict[str, Any]
+    warnings: Sequence[str]
+
+
+def assemble(formulas: Formulas, question: Question, found: Found, front_only: bool) -> Record:
+    study, chosen = formulas.study, [each.name for each in question.objectives]
+    asked, columns, packages = asked_names(study, chosen), shown_columns(formulas, chosen), package_plans(study)
+    # The rows are the baseline, the front, and then the plans beside it: the named ones, and the packages.
+    rows = np.vstack([baseline_of(study), found.plans, *(pick.plan for pick in found.named), packages])
+    sheet, beside = Sheet(formulas, columns, rows, front_only), list(range(1 + len(found.plans), len(rows)))
+    scores = np.column_stack([each.score(sheet.values[each.name]) for each in question.objectives])
+    front = 1 + nondominated(scores[1 : 1 + len(found.plans)])
+    front = front[lexical_order(scores[front])].tolist()
+
+    index_of = {rows[row].tobytes(): index for index, row in enumerate(front)}
+    indices = [index_of.get(rows[row].tobytes()) for row in beside]
+    featured = beside + [front[index] for index in indices if index is not None]
+    measures = {} if front_only else sheet.measures(sorted({*featured, *_with_measures(rows, scores, front)}))
+    trust = Trust() if front_only else trust_in(formulas, rows[beside])
+    breaks = dict(zip(front + beside, _breaks_in_scenarios(formulas, question, rows[front + beside]), strict=True))
+
+    def plan(row: int) -> Plan:
+        saving = trust.savings.get(rows[row].tobytes(), {})
+        return evolve(sheet.plan(row, asked), breaks=breaks[row], measures=measures.get(row, []), saving=saving)
+
     sign = question.objectives[0].sign
-    listed = [
-        Plan(
-            row_of(sheet.values, asked, at),
-            options,
-            years if study.stages else {},
-            row_of(sheet.values, extra, at),
-            sheet.notes(at),
-            *_bound(sign, scores[at - 1, 0], floors[at - 1]),
-            buildings={member: row_of(each, list(each), at) for member, each in sheet.by_member.items()},
-            roadmap=sheet.roadmap(at, options, years),
-            scenarios=sheet.scenarios(at),
-            details=sheet.charts(at),
-            breaks=broken,
-            ledger=sheet.ledgers[at],
-        )
-        for at, (options, years), broken in zip(order.tolist(), described, breaks, strict=True)
-    ]
-    members = {
-        member.id: {
-            "floor_area": member.get("floor_area"),
-            "baseline": row_of(sheet.by_member.get(member.id, sheet.values), asked + extra, 0),
-        }
-        for member in study.members
-    }
+    listed = [evolve(plan(row), **_bound(sign, scores[row, 0], found.floors[row - 1])) for row in front]
+    others = [plan(row) if index is None else listed[index] for row, index in zip(beside, indices, strict=True)]
+    named = zip(found.named, others, indices, strict=False)
     return Record(
         study=describe_study(study),
         input_hash=input_hash(study),
         versions=versions(study),
         conditions=[*map(str, question.limits), *(rule.name for rule in question.rules)],
-        objectives=[column_of(study, name) for name in objectives],
-        figures=[column_of(study, name) for name in (asked + extra)[len(objectives) :]],
-        baseline=row_of(sheet.values, asked + extra, 0),
-        buildings=members,
+        objectives=columns[: len(chosen)],
+        figures=columns[len(chosen) :],
+        baseline=row_of(sheet.values, list(sheet.values), 0),
+        buildings=_buildings(study, sheet),
         plans=listed,
         details=[each.about | {"baseline": sheet.detail(each, 0)} for each in sheet.details],
         scenarios=sheet.scenarios(0),
-        proof=proof,
-        run=run,
+        proof=found.proof,
+        run=found.facts,
         warnings=[
             *study.warnings,
             *_unused_needs(study, asked),
-            *formulas.omissions(headline),
-            *_about_breaks(breaks),
-            *warnings,
+            *formulas.omissions(headline_names(study, asked)),
+            *_about_breaks([each.breaks for each in listed]),
+            *found.warnings,
+            *trust.warnings,
         ],
         ledger=sheet.ledgers[0],
         discount=formulas.view().discount.tolist(),
+        named=[Named(pick.title, pick.objective, own, index, pick.proof) for pick, own, index in named],
+        packages=_packages(formulas, question, packages, others[len(found.named) :], listed, columns),
+        states=sheet.states.columns,
+        today=sheet.today,
+        limits=_levels(study, question, columns) + sheet.states.limits,
+        trust=trust.facts,
     )
-
-
-class _Sheet:
-    """Everything that is reported, for the baseline in row 0 and then each plan."""
-
-    def __init__(self, formulas: Formulas, names: Sequence[str], plans: Ints) -> None:
-        study = self._study = formulas.study
-        self.details = list(details_of(formulas))
-        wanted: dict[Hashable, Formula] = {name: formulas.of(name) for name in names}
-        wanted |= {each: each.formula for each in self.details}
-        plain = list(dict.fromkeys(name.removeprefix(WORST) for name in names))
-        wanted |= {(name, scenario): formulas.of(name, scenario) for scenario in study.scenarios for name in plain}
-        several, lines = study.members if len(study.members) > 1 else (), ledger_formulas(formulas)
-        wanted |= {formula: formula for formula in lines.values()}
-        own = {m.id: {name: formulas.of_member(name, m.id) for name in names} for m in several}
-        wanted |= {formula: formula for each in own.values() for formula in each.values() if formula}
-        self._formulas, appraisal = formulas, Appraisal(formulas.inventory, wanted, plans)
-        self.values = {name: appraisal.values(name) for name in names}
-        self.ledgers = list(ledgers(appraisal, lines, len(plans)))
-        none = np.full(len(plans), np.nan)
-        self.by_member = {
-            member: {name: appraisal.values(formula, member) if formula else none for name, formula in each.items()}
-            for member, each in own.items()
-        }
-        self._scenarios = {s: {name: appraisal.values((name, s)) for name in plain} for s in study.scenarios}
-        self._sums = {key: appraisal.sums(key) for key in (*names, *self.details)}
-        self._details = {each: tidy(self._sums[each], 7).tolist() for each in self.details}
-
-    def notes(self, row: int) -> dict[str, str]:
-        missing = (name for name, values in self.values.items() if math.isnan(values[row]))
-        return {name: self._formulas.of(name).why_none(self._sums[name][row]) for name in missing}
-
-    def scenarios(self, row: int) -> dict[str, Values]:
-        return {scenario: row_of(values, list(values), row) for scenario, values in self._scenarios.items()}
-
-    def detail(self, shown: Shown, row: int) -> list[float]:
-        return list(self._details[shown][row])
-
-    def charts(self, row: int) -> dict[str, list[float]]:
-        return {each.about["name"]: self.detail(each, row) for each in self.details if each.about["kind"] != "stage"}
-
-    def roadmap(
-        self, row: int, options: Mapping[str, Mapping[str, str]], years: Mapping[str, Mapping[str, int]]
-    ) -> list[dict[str, Any]]:
-        figures = {
-            each.about["name"]: tidy(self._sums[each][row]) for each in self.details if each.about["kind"] == "stage"
-        }
-        stages = []
-        for number, year in enumerate(self._study.work_years if self._study.stages else ()):
-            work = {
-                m: {space: options[m][space] for space, when in own.items() if when == year} for m, own in years.items()
-            }
-            values = {name: float(own[number]) for name, own in figures.items()}
-            stages.append({"year": year, "work": {m: own for m, own in work.items() if own}, "values": values})
-        return stages
 
 
 def values_of(formulas: Formulas, plans: Ints) -> list[Values]:
@@ -160,23 +118,49 @@ def values_of(formulas: Formulas, plans: Ints) -> list[Values]:
     return [row_of(values, names, row) for row in range(len(plans))]
 
 
-def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:
-    return {name: None if math.isnan(value := float(values[name][row])) else value for name in names}
+def _with_measures(rows: Ints, scores: Floats, front: list[int]) -> list[int]:
+    """All rows of the front or, if their measures are too many to store, some that lie far apart."""
+    most = max(1, int(MOST_MEASURES * len(front) / max(np.count_nonzero(rows[front]), 1)))
+    return front if len(front) <= most else [front[at] for at in spread(normalised(scores[front]), most)]
 
 
-def column_of(study: Study, name: str) -> Column:
-    objective, worst = study.objective(name), name.startswith(WORST)
-    label = objective.label or objective.name.replace("_", " ").capitalize()
-    role = "" if worst else objective.role or ""
-    label += ", worst case" * worst
-    return Column(name, study.unit(name), objective.sense, label, objective.meaning, role, study.grades(name))
+def _buildings(study: Study, sheet: Sheet) -> dict[str, dict[str, Any]]:
+    return {
+        member.id: {
+            "floor_area": member.get("floor_area"),
+            "baseline": row_of(sheet.by_member.get(member.id, sheet.values), list(sheet.values), 0),
+        }
+        for member in study.members
+    }
 
 
-def _bound(sign: int, value: float, bound: float) -> tuple[float | None, float | None]:
+def _packages(
+    formulas: Formulas, question: Question, rows: Ints, plans: list[Plan], front: list[Plan], columns: list[Column]
+) -> dict[str, OwnPlan]:
+    breaks = examine(formulas.inventory, question, rows)[1] if len(rows) else []
+    objectives, outlay = columns[: len(question.objectives)], by_role(columns, "outlay")
+    return {
+        name: OwnPlan(package.label, plan, broken, beating(front, plan, objectives, outlay))
+        for (name, package), plan, broken in zip(formulas.study.packages.items(), plans, breaks, strict=True)
+    }
+
+
+def _levels(study: Study, question: Question, columns: list[Column]) -> list[dict[str, Any]]:
+    """The limits that hold for the very figure that a plan shows, and so can be drawn."""
+    labels = {column.name: column.label for column in columns}
+    whole = (each for each in question.limits if each.building is None or len(study.members) == 1)
+    return [
+        {"of": each.name, "level": each.level, "label": labels[each.name] + str(each).removeprefix(each.name)}
+        for each in whole
+        if each.name in labels
+    ]
+
+
+def _bound(sign: int, value: float, bound: float) -> dict[str, Any]:
     if not math.isfinite(value) or not math.isfinite(bound):
-        return None, None
+        return {}
     bound = min(bound, value)
-    return float(sign * bound + 0.0), float(relative_gaps(np.array([value]), np.array([bound]))[0])
+    return {"bound": float(sign * bound + 0.0), "gap": float(relative_gaps(np.array([value]), np.array([bound]))[0])}
 
 
 def _breaks_in_scenarios(formulas: Formulas, question: Question, plans: Ints) -> list[dict[str, list[str]]]:

@@ -1,53 +1,86 @@
-"""Picks a handful of plans that show the whole front."""
+"""Which plans a result names, and a handful that show the whole front."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from retrofront.arrays import Floats
 from retrofront.pareto.dominance import normalised, spread
-from retrofront.results.record import Column, Record
+from retrofront.proof import Proof
+from retrofront.results.record import Column, Named, Plan, Record
+
+BALANCE = "Best balance"
+_ALWAYS_NAMED = ("lifetime_cost", "carbon", "energy")
+_NEVER_NAMED = ("outlay", "worth")  # the one is best if nothing is done, and the other goes with the life-cycle cost
+_AS_GOOD_AS_BEST = 2e-3  # a plan with a wider gap is only the best that was "found"
 
 
-def ranks(result: Record, columns: list[Column]) -> Floats:
-    """A row per plan, in which lower is better."""
-    values = np.array([[plan[column.name] for column in columns] for plan in result.plans], float)
+def ranks(plans: Sequence[Plan], columns: Sequence[Column]) -> Floats:
+    """As [plan, column]: lower is better."""
+    values = np.array([[plan[column.name] for column in columns] for plan in plans], float)
     signs = [1 if column.sense == "min" else -1 for column in columns]
     return np.asarray(np.nan_to_num(values.reshape(-1, len(columns)) * signs, nan=np.inf, posinf=np.inf))
 
 
 def handful(result: Record, count: int = 6) -> list[int]:
     """Indices of plans that lie far apart, from the lightest to the deepest in the first objective."""
-    points = normalised(ranks(result, result.objectives))
+    points = normalised(ranks(result.plans, result.objectives))
     return sorted(spread(points, count).tolist(), reverse=True)
 
 
-def by_role(result: Record, role: str) -> Column | None:
-    return next((column for column in result.columns if column.role == role), None)
+def balanced(scores: Floats) -> int | None:
+    """The plan that is nearest to being best in everything, with each objective's range as its unit."""
+    plans, objectives = scores.shape
+    return int((normalised(scores) ** 2).sum(axis=1).argmin()) if objectives > 1 and plans > 2 else None
 
 
-def named_plans(result: Record) -> dict[int, list[str]]:
-    """The plans to show first, each with its titles. Ties go to the smaller outlay, and doing nothing is not named."""
-    outlay = by_role(result, "outlay")
-    spent = ranks(result, [outlay])[:, 0] if outlay else np.zeros(len(result.plans))
+def by_role(columns: Sequence[Column], role: str) -> Column | None:
+    return next((column for column in columns if column.role == role), None)
 
-    def best(column: Column) -> int:
-        return int(np.lexsort((spent, ranks(result, [column])[:, 0]))[0])
 
-    def title(column: Column) -> str:
-        word = "Best" if column.grades else "Lowest" if column.sense == "min" else "Highest"
-        return f"{word} {column.label[:1].lower()}{column.label[1:]}"
+def is_always_named(column: Column) -> bool:
+    return column.role in _ALWAYS_NAMED
 
-    picks = [(best(column), title(column)) for role in ("lifetime_cost", "carbon") if (column := by_role(result, role))]
-    if len(result.objectives) > 1 and len(result.plans) > 2:
-        knee = (normalised(ranks(result, result.objectives)) ** 2).sum(axis=1).argmin()
-        picks.insert(1, (int(knee), "Best balance"))
-    if energy := by_role(result, "energy"):
-        picks.append((best(energy), "Deepest cut in heat"))
-    picks += [
-        (best(c), title(c))
-        for c in result.objectives
-        if c.role not in ("lifetime_cost", "carbon", "energy", "outlay", "worth")
+
+def worth_naming(columns: Sequence[Column], chosen: Sequence[str]) -> list[Column]:
+    """The objectives whose best plan gets a name."""
+    always = [column for role in _ALWAYS_NAMED if (column := by_role(columns, role))]
+    others = (each for each in columns if each.name in chosen and each.role not in _NEVER_NAMED)
+    return always + [column for column in others if column not in always]
+
+
+def title_of(column: Column, proof: Proof | None) -> str:
+    """It says no more than the evidence does. With no `proof`, no search was made for the plan."""
+    word = "Best" if column.grades else "Lowest" if column.sense == "min" else "Highest"
+    title = f"{'Deepest cut in' if column.role == 'energy' else word} {column.label[:1].lower()}{column.label[1:]}"
+    if proof is None:
+        return f"{title} of those listed"
+    return title if proof.gap is not None and proof.gap <= _AS_GOOD_AS_BEST else f"{title} found"
+
+
+def named_plans(result: Record) -> list[Named]:
+    """The result's own. If it has none, as in one from the first release, the best of its front stand in."""
+    if result.named:
+        return result.named
+    outlay = by_role(result.columns, "outlay")
+    spent = ranks(result.plans, [outlay])[:, 0] if outlay else np.zeros(len(result.plans))
+    picks = [
+        (title_of(column, None), column.name, int(np.lexsort((spent, ranks(result.plans, [column])[:, 0]))[0]))
+        for column in worth_naming(result.columns, [each.name for each in result.objectives])
     ]
-    named: dict[int, list[str]] = {}
-    for at, text in [pick for pick in picks if spent[pick[0]] or not spent.any()] or [(0, "Best plan")]:
-        named.setdefault(at, []).append(text)
-    return named
+    if (knee := balanced(ranks(result.plans, result.objectives))) is not None:
+        picks.insert(1, (BALANCE, "", knee))
+    return [Named(title, name, result.plans[at], at) for title, name, at in picks or [("The first plan", "", 0)]]
+
+
+def beating(
+    result_plans: Sequence[Plan], plan: Plan, objectives: Sequence[Column], outlay: Column | None
+) -> int | None:
+    """The index of a plan that is no worse in any objective, and better in one.
+
+    One that costs no more goes first, and then the best in the objectives, taken in order.
+    """
+    theirs, own = ranks(result_plans, objectives), ranks([plan], objectives)
+    beats = np.flatnonzero((theirs <= own).all(axis=1) & (theirs < own).any(axis=1)).tolist()
+    costs_more = ranks(result_plans, [outlay]) > ranks([plan], [outlay]) if outlay else np.zeros((len(theirs), 1))
+    return min(beats, key=lambda at: (costs_more[at, 0], *theirs[at]), default=None)

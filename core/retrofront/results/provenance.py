@@ -2,16 +2,15 @@
 
 import importlib.metadata
 import platform
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from retrofront.plugins.keys import Key
+from retrofront.plugins.records import Record
+from retrofront.results.inputs import input_tables, inputs_in_words
 from retrofront.study import keys
 from retrofront.study.model import Study
 
 _LIBRARIES = ("retrofront", "numpy", "numba", "pvlib", "pyomo", "swiglpk", "highspy")
-_BUILDINGS_LISTED = 12
 
 
 def versions(study: Study) -> dict[str, str]:
@@ -22,62 +21,23 @@ def versions(study: Study) -> dict[str, str]:
 
 
 def describe_study(study: Study) -> dict[str, Any]:
-    """`inputs` is for reading: tables of a name and its values in words."""
-    registry, declared = study.registry, study.registry.keys
+    """`inputs` and `tables` are for reading. `labels` has each label by id, and for a space by MEMBER/SPACE."""
 
-    def words(values: Mapping[str, Any], *sets: Iterable[Key]) -> str:
-        shown = (
-            key for each in sets for key in each if key.name != "id" and values.get(key.name) not in (None, key.default)
-        )
-        return "; ".join(f"{key.name} {_amount(values[key.name], study.spelt(key.unit))}" for key in shown)
+    def labels(records: dict[str, Record]) -> dict[str, str]:
+        return {name: label for name, record in records.items() if (label := record.read(keys.LABEL))}
 
-    listed = study.members[:_BUILDINGS_LISTED]
-    sections = {
-        "Economy": {
-            "Period and rates": words(study.economics, keys.ECONOMICS, declared["economics"].values()),
-            "Stages": words(study.stages, keys.STAGES, declared["stages"].values()),
-            "Scenarios": ", ".join(study.scenarios),
-        },
-        "Energy": {name: words(values, declared["carrier"].values()) for name, values in study.carriers.items()},
-        "Weather": {
-            m.weather.name: f"latitude {m.weather.latitude:g}°, mean {m.weather.temperature.mean():.1f} °C"
-            for m in study.members
-        },
-        f"Buildings{f' (the first {len(listed)})' * (len(listed) < len(study.members))}": {
-            m.id: words(m.values, keys.BUILDING, keys.PLANT, declared["plant" if m.serves else "building"].values())
-            for m in listed
-        },
-        "Spaces today": {
-            f"{m.id}/{s.id}": words(
-                s.values, registry.types[s.type].space_keys, keys.SPACE[2:], declared["space"].values()
-            )
-            for m in listed
-            for s in m.spaces
-        },
-        "Measures": {
-            o.id: words(o.values, keys.OPTION, registry.types[o.type].option_keys, declared["option"].values())
-            for o in study.options
-        },
-    }
-    inputs = {
-        title: kept for title, rows in sections.items() if (kept := {name: text for name, text in rows.items() if text})
-    }
     return {
         "name": study.name,
         "file": study.path.name,
+        "author": study.author,
         "currency": study.currency,
         "years": study.years,
-        "inputs": inputs,
+        "first_year": study.first_year,
+        "inputs": inputs_in_words(study),
+        "tables": input_tables(study),
+        "labels": {
+            "buildings": labels({member.id: member for member in study.members}),
+            "spaces": labels({f"{m.id}/{space.id}": space for m in study.members for space in m.spaces}),
+            "options": labels({option.id: option for option in study.options}),
+        },
     }
-
-
-def _amount(value: Any, unit: str) -> str:
-    if isinstance(value, Mapping):
-        given = {name: each for name, each in value.items() if each is not None}
-        entries = (name if isinstance(each, tuple) else f"{name} {_amount(each, '')}" for name, each in given.items())
-        return f"({', '.join(entries)})"
-    if isinstance(value, tuple):
-        return f"[{', '.join(_amount(each, '') for each in value[:12])}{', …' * (len(value) > 12)}] {unit}".strip()
-    if isinstance(value, float):
-        return f"{value:,.7g}" + (f" {unit}" if unit not in ("", "share") else "")
-    return f"{value} {unit}".strip()

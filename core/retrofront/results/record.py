@@ -1,7 +1,7 @@
 """What a run found, as plain data. `retrofront.Result` adds the files and views."""
 
 import json
-from typing import Any
+from typing import Any, Literal, NotRequired, TypedDict
 
 from attrs import asdict, field, frozen
 
@@ -10,6 +10,7 @@ from retrofront.proof import Proof
 FORMAT = 1
 Values = dict[str, float | None]
 Ledger = dict[str, list[float]]
+_ADDED_LATER = ("ledger", "discount", "named", "packages", "states", "today", "limits", "trust")
 
 
 @frozen
@@ -25,6 +26,28 @@ class Column:
     grades: tuple[str, ...] = field(default=(), converter=tuple[str, ...])
 
 
+class Work(TypedDict):
+    """A line of what a plan costs. A key that does not apply is absent.
+
+    A "measure" is an option in a space of the `building`. A "plant" line is that building's share of a measure in the
+    `plant`. A "shared" line, such as a scaffold, has a `label`. `saves` is by objective: what the finished plan would
+    lose in a year without this measure.
+    """
+
+    kind: Literal["measure", "plant", "shared"]
+    building: NotRequired[str]
+    plant: NotRequired[str]
+    space: NotRequired[str]
+    option: NotRequired[str]
+    label: NotRequired[str]
+    year: NotRequired[int]
+    quantity: NotRequired[float]
+    unit: NotRequired[str]
+    cost: NotRequired[float]
+    grant: NotRequired[float]
+    saves: NotRequired[Values]
+
+
 @frozen
 class Plan:
     """One renovation plan. Every number is simulated, and None where it does not exist.
@@ -37,6 +60,9 @@ class Plan:
     `scenarios` holds its values in each scenario, and `details` the figures of the result's charts.
     `breaks` lists, for a scenario in which it misses any, the limits and budgets that it misses.
     `ledger` holds, by name, what it receives in each year from 0. Negative is paid.
+    `measures` are the lines of its investment, and `finished` the result's `states` after the last stage. A stage with
+    work has those too, `before` and `after` it, and both at the prices and factors of the year that follows.
+    `saving` is, by objective, the low and the high end of what it saves in a year.
     """
 
     values: Values
@@ -52,9 +78,43 @@ class Plan:
     details: dict[str, list[float]] = field(factory=dict, repr=False)
     breaks: dict[str, list[str]] = field(factory=dict, repr=False)
     ledger: Ledger = field(factory=dict, repr=False)
+    measures: list[Work] = field(factory=list, repr=False)
+    finished: Values = field(factory=dict, repr=False)
+    saving: dict[str, list[float]] = field(factory=dict, repr=False)
 
     def __getitem__(self, name: str) -> float | None:
         return self.values[name] if name in self.values else self.figures[name]
+
+
+@frozen
+class Named:
+    """A plan with a `title`: the best in `objective` within the limits, as far as `proof` says.
+
+    `index` is its place among the result's plans, or None if it is not one of them.
+    """
+
+    title: str
+    objective: str
+    plan: Plan
+    index: int | None = None
+    proof: Proof | None = None
+
+
+@frozen
+class OwnPlan:
+    """One of the owner's packages, with the limits, rules and budgets that it `breaks`.
+
+    `beaten_by` is the index of a plan of the front that is no worse in any objective, and better in one.
+    """
+
+    label: str
+    plan: Plan
+    breaks: list[str]
+    beaten_by: int | None = None
+
+    @property
+    def values(self) -> Values:
+        return self.plan.values | self.plan.figures
 
 
 @frozen(repr=False)
@@ -77,6 +137,12 @@ class Record:
     warnings: list[str]
     ledger: Ledger = field(factory=dict)  # of the baseline
     discount: list[float] = field(factory=list)  # what one unit of money in each year is worth in year 0
+    named: list[Named] = field(factory=list)
+    packages: dict[str, OwnPlan] = field(factory=dict)
+    states: list[Column] = field(factory=list)  # the figures of the buildings as they stand in one year
+    today: Values = field(factory=dict)  # the states before any work
+    limits: list[dict[str, Any]] = field(factory=list)  # levels of the figures and states, for charts
+    trust: dict[str, Any] = field(factory=dict)
 
     def __repr__(self) -> str:
         names = ", ".join(column.name for column in self.objectives)
@@ -89,13 +155,24 @@ class Record:
 
     def to_json(self) -> str:
         data = asdict(self, recurse=False)
-        for name in ("objectives", "figures"):
+        for name in ("objectives", "figures", "states"):
             data[name] = [asdict(column, filter=lambda _, value: value != ()) for column in data[name]]
         data["proof"] = asdict(self.proof)
-        data["plans"] = [
-            {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
-            for plan in self.plans
-        ]
-        if not self.discount:  # as in a result from before there were ledgers
-            del data["ledger"], data["discount"]
+        data["plans"] = list(map(_plan_data, self.plans))
+        data["named"] = list(map(_named_data, self.named))
+        data["packages"] = {
+            name: {"values": each.values} | asdict(each, recurse=False) | {"plan": _plan_data(each.plan)}
+            for name, each in self.packages.items()
+        }
+        if not self.discount:  # a result of the first release is written again as it was
+            data = {key: value for key, value in data.items() if value or key not in _ADDED_LATER}
         return json.dumps({"format": FORMAT} | data, allow_nan=False, separators=(",", ":"))
+
+
+def _plan_data(plan: Plan) -> dict[str, Any]:
+    return {key: value for key, value in asdict(plan, recurse=False).items() if value not in (None, {}, [])}
+
+
+def _named_data(named: Named) -> dict[str, Any]:
+    data = {"title": named.title, "objective": named.objective, "index": named.index, "plan": _plan_data(named.plan)}
+    return data | ({"proof": asdict(named.proof)} if named.proof else {})

@@ -11,12 +11,13 @@ from attrs import fields_dict
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
 from retrofront.proof import Proof
-from retrofront.results.record import FORMAT, Column, Plan, Record
+from retrofront.results.record import FORMAT, Column, Named, OwnPlan, Plan, Record
 
 _MOST_MB = 400
 _NUMBER = (int, float)
 _VALUE = (int, float, type(None))
 _TEXT = (str, type(None))
+_WHOLE = (int, type(None))
 
 
 class Each:
@@ -36,6 +37,20 @@ _COLUMN: dict[str, Any] = {
     "role": str,
 }
 _COLUMN |= {"grades?": [str]}
+_WORK = {
+    "kind": frozenset({"measure", "plant", "shared"}),
+    **dict.fromkeys(("building?", "plant?", "space?", "option?", "label?", "unit?"), str),
+    **dict.fromkeys(("quantity?", "cost?", "grant?"), _NUMBER),
+    "year?": int,
+    "saves?": Each(_VALUE),
+}
+_STAGE = {
+    "year": int,
+    "work": Each(Each(str)),
+    "values": Each(_NUMBER),
+    "before?": Each(_VALUE),
+    "after?": Each(_VALUE),
+}
 _PLAN = {
     "values": Each(_VALUE),
     "choices": Each(Each(str)),
@@ -45,11 +60,14 @@ _PLAN = {
     "bound?": _VALUE,
     "gap?": _VALUE,
     "buildings?": Each(Each(_VALUE)),
-    "roadmap?": [{"year": int, "work": Each(Each(str)), "values": Each(_NUMBER)}],
+    "roadmap?": [_STAGE],
     "scenarios?": Each(Each(_VALUE)),
     "details?": Each([_NUMBER]),
     "breaks?": Each([str]),
     "ledger?": Each([_NUMBER]),
+    "measures?": [_WORK],
+    "finished?": Each(_VALUE),
+    "saving?": Each([_NUMBER]),
 }
 _PROOF = {
     "claim": frozenset({"complete", "optimal", "within_gap", "unproven"}),
@@ -61,8 +79,23 @@ _PROOF = {
     **dict.fromkeys(("gap_of", "assumes", "stopped_by"), _TEXT),
 }
 _FIT = {"planes": int, "worst_error": _NUMBER, "mean_error": _NUMBER}
+_STUDY = {
+    **dict.fromkeys(("name", "file", "currency", "author?"), str),
+    "years": int,
+    "first_year?": _WHOLE,
+    "inputs": Each(Each(str)),
+    "tables?": Each([[str]]),
+    "labels?": Each(Each(str)),
+}
+_TRUST = {
+    "bills?": [{"building": str, "carrier": str, "billed": _NUMBER, "modelled": _NUMBER}],
+    "meters?": [{"label": str, "share": _NUMBER}],
+    "assumed?": [{"keys": [str], **dict.fromkeys(("building?", "space?", "option?"), str)}],
+    "assumed_in_all?": int,
+    "confidence?": _NUMBER,
+}
 _RESULT = {
-    "study": {"name": str, "file": str, "currency": str, "years": int, "inputs": Each(Each(str))},
+    "study": _STUDY,
     "input_hash": str,
     "versions": Each(str),
     "objectives": [_COLUMN],
@@ -75,6 +108,7 @@ _RESULT = {
     "scenarios": Each(Each(_VALUE)),
     "proof": _PROOF,
     "run": {
+        "date?": str,
         "solver": str,
         "solves": int,
         "seconds": _NUMBER,
@@ -84,6 +118,12 @@ _RESULT = {
     "warnings": [str],
     "ledger?": Each([_NUMBER]),
     "discount?": [_NUMBER],
+    "named?": [{"title": str, "objective": str, "plan": _PLAN, "index": _WHOLE, "proof?": _PROOF}],
+    "packages?": Each({"label": str, "plan": _PLAN, "breaks": [str], "beaten_by": _WHOLE}),
+    "states?": [_COLUMN],
+    "today?": Each(_VALUE),
+    "limits?": [{"of": str, "level": _NUMBER, "label": str}],
+    "trust?": _TRUST,
 }
 
 
@@ -100,10 +140,11 @@ def read_result(path: Path) -> Record:
     if (fault := _fault(data, _RESULT)) is not None:
         raise mistake(path, fault.lstrip("."), "is missing or damaged.")
     built = {
-        "objectives": [_make(Column, each) for each in data["objectives"]],
-        "figures": [_make(Column, each) for each in data["figures"]],
+        **{key: [_make(Column, each) for each in data.get(key, ())] for key in ("objectives", "figures", "states")},
         "plans": [_make(Plan, each) for each in data["plans"]],
         "proof": _make(Proof, data["proof"]),
+        "named": [_make(Named, _with_plan(each)) for each in data.get("named", ())],
+        "packages": {name: _make(OwnPlan, _with_plan(each)) for name, each in data.get("packages", {}).items()},
     }
     result: Record = _make(Record, data | built)
     if (place := next(_disagreements(result), None)) is not None:
@@ -113,6 +154,11 @@ def read_result(path: Path) -> Record:
 
 def _make(kind: Any, data: dict[str, Any]) -> Any:
     return kind(**{name: data[name] for name in fields_dict(kind) if name in data})
+
+
+def _with_plan(data: dict[str, Any]) -> dict[str, Any]:
+    proof = {"proof": _make(Proof, data["proof"])} if isinstance(data.get("proof"), dict) else {}
+    return data | {"plan": _make(Plan, data["plan"])} | proof
 
 
 def _fault(value: Any, shape: Any) -> str | None:
@@ -145,16 +191,25 @@ def _disagreements(result: Record) -> Iterator[str]:
     names = {column.name for column in result.columns}
     if not result.objectives or not result.plans or not names <= result.baseline.keys():
         yield "objectives"
-    ledgers = (result.ledger, *(plan.ledger for plan in result.plans))
+    plans = {f"plans.{number}": plan for number, plan in enumerate(result.plans)}
+    plans |= {f"named.{number}.plan": each.plan for number, each in enumerate(result.named)}
+    plans |= {f"packages.{name}.plan": each.plan for name, each in result.packages.items()}
+    indices = [*(each.index for each in result.named), *(each.beaten_by for each in result.packages.values())]
+    if any(index is not None and index not in range(len(result.plans)) for index in indices):
+        yield "plans"
+    if any(len(rows) < 1 or len({len(row) for row in rows}) > 1 for rows in result.study.get("tables", {}).values()):
+        yield "study.tables"
+    ledgers = (result.ledger, *(plan.ledger for plan in plans.values()))
     if any(len(line) != len(result.discount) for ledger in ledgers for line in ledger.values()):
         yield "ledger"
     spaces = {building: list(own) for building, own in result.plans[0].choices.items()}
     charts = {each["name"]: len(each["labels"]) for each in result.details if each["kind"] != "stage"}
     stages = {each["name"] for each in result.details if each["kind"] == "stage"}
-    for number, plan in enumerate(result.plans):
+    for place, plan in plans.items():
         fits = names <= plan.values.keys() | plan.figures.keys() and spaces.keys() == result.buildings.keys()
         fits = fits and {building: list(own) for building, own in plan.choices.items()} == spaces
         fits = fits and plan.years.keys() <= spaces.keys() and plan.scenarios.keys() == result.scenarios.keys()
         fits = fits and {name: len(values) for name, values in plan.details.items()} == charts
+        fits = fits and all(len(ends) == 2 for ends in plan.saving.values())
         if not (fits and all(stage["values"].keys() == stages for stage in plan.roadmap)):
-            yield f"plans.{number}"
+            yield place

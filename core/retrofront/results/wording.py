@@ -19,14 +19,15 @@ def number(value: float | None, unit: str = "") -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}" if abs(value) < 999.5 else "1,000"
 
 
+def spoken_unit(unit: str) -> str:
+    return re.sub("/month$", " a month", re.sub("/y$", " a year", unit)).replace("CO2e", "CO₂e")
+
+
 def amount(value: float | None, unit: str) -> str:
     """For a reader who wants the size of it: three digits, and the unit in words."""
     if value is None or unit == "share":
         return number(value, unit)
-    value, unit = (
-        float(f"{value:.3g}") if unit != "m²" else value,
-        re.sub("/y$", " a year", unit).replace("CO2e", "CO₂e"),
-    )
+    value, unit = float(f"{value:.3g}") if unit != "m²" else value, spoken_unit(unit)
     if unit.startswith("kg CO") and abs(value) >= 10_000:
         value, unit = value / 1000, unit.replace("kg", "tonnes", 1)
     return f"{number(value / 1e6)} million {unit}" if abs(value) >= 1e6 else f"{number(value)} {unit}".strip()

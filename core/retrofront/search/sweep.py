@@ -29,15 +29,15 @@ class Sweep:
         slacks = _HURRIED if hurried else _PATIENT
         self._patience = Patience(tuple(max(slack, run.settings.solver["gap"]) for slack in slacks))
         self._floors: list[tuple[Floats, float]] = []
+        self._least: dict[int, float] = {}  # by objective: the floor of all plans
         self._no_plan = cells.rules_out_every_plan()
 
     def evidence(self, axes: list[Floats] | None, reliance: Reliance) -> Evidence:
         if self._no_plan:
             return Evidence(cover=self._archive.scores[:0], reliance=reliance)
         cells = np.reshape([cell for cell, _ in self._floors], (-1, len(self._anywhere)))
-        return Evidence(
-            None, cells, np.array([floor for _, floor in self._floors]), axes if len(cells) else None, reliance
-        )
+        floors = np.array([floor for _, floor in self._floors])
+        return Evidence(None, cells, floors, axes if len(cells) else None, reliance, ends=dict(self._least))
 
     def search(self, grid: Grid, zones: int, report: Report) -> list[Floats] | None:
         """Returns the grid's axes, which run between the ends of the front. A complete front gets `zones` questions."""
@@ -66,10 +66,12 @@ class Sweep:
             self._best(0, np.append(np.inf, scores[number, 1:]), patience)
 
     def _best(self, objective: int, cell: Floats, patience: Patience | None = None) -> Point[None] | None:
-        """For the first objective, the floor is kept as evidence."""
+        """The floor is kept as evidence for the first objective, and for any in the cell that holds all plans."""
         floor = self._cells.optimise(objective, cell, patience or self._patience)
         if objective == 0 and floor > -np.inf:
             self._floors.append((cell.copy(), floor))
+        if np.isposinf(cell).all():
+            self._least[objective] = max(floor, self._least.get(objective, -np.inf))
         scores = self._archive.best(objective, cell)
         return None if scores is None else Point(scores, None)
 

@@ -17,16 +17,25 @@ from retrofront.study.fields import Fields, Where, canonical, peek, shown
 SITE_KEYS = (
     Key("latitude", "°", "north is positive", required=True, low=-90, high=90),
     Key("longitude", "°", "east is positive", required=True, low=-180, high=180),
-    Key("utc_offset", "h", "of local standard time", required=True, low=-12, high=14),
+    Key("utc_offset", "h", "hours by which local standard time is ahead of UTC", required=True, low=-12, high=14),
 )
 _FILE_KEYS = (Key("file", kind="text"), Key("stamps"), *(evolve(key, required=False) for key in SITE_KEYS))
 CLIMATE_KEYS = (
     *SITE_KEYS,
-    Key("temperature", "°C", "monthly means", kind="numbers", lengths=(12,), required=True, low=-60, high=45),
+    Key(
+        "temperature",
+        "°C",
+        "twelve monthly means outdoors, from January",
+        kind="numbers",
+        lengths=(12,),
+        required=True,
+        low=-60,
+        high=45,
+    ),
     Key(
         "radiation",
         "kWh/m²",
-        "monthly sums of global horizontal radiation",
+        "twelve monthly sums of all the sun on level ground",
         kind="numbers",
         lengths=(12,),
         required=True,

@@ -11,7 +11,7 @@ def content(study: Study) -> list[Any]:
     """Everything that a plan's values depend on, without the buildings' ids."""
 
     def values(given: Mapping[str, Any]) -> list[Any]:
-        return [item for item in given.items() if item[0] not in ("id", "serves")]
+        return [item for item in given.items() if item[0] not in ("id", "label", "serves")]
 
     options = {option.id: option.values for m in study.members for space in m.spaces for option in space.options}
     members = [
@@ -23,7 +23,7 @@ def content(study: Study) -> list[Any]:
 
 def input_hash(study: Study) -> str:
     names = [(member.id, member.serves) for member in study.members]
-    whole = [content(study), names, study.limits, [rule.name for rule in study.rules]]
+    whole = [content(study), names, study.limits, [rule.name for rule in study.rules], study.packages]
     return hashlib.sha256(
         repr([whole, {name: content(each) for name, each in study.scenarios.items()}]).encode()
     ).hexdigest()

@@ -16,16 +16,31 @@ MOST_SCENARIOS = 50
 MOST_CELLS = 100_000
 DEFAULT_GRID = 10
 
-ID = Key("id", "", "any text without /, = or @", kind="text", required=True)
-TYPE = Key("type", "", "a component type", kind="text", required=True)
+ID = Key("id", "", "its name: any text without /, = or @", kind="text", required=True)
+TYPE = Key("type", "", "what kind of part it is, such as `wall` or `heating`", kind="text", required=True)
 
 STUDY = (
-    Key("name", "", "a label", kind="text"),
-    Key("currency", "", "a label for money", kind="text", default=""),
+    Key("name", "", "the report's title; the file's name by default", kind="text"),
+    Key("author", "", "who answers for the report", kind="text", default=""),
+    Key("currency", "", "what money is called, such as SEK", kind="text", default=""),
+    Key("first_year", "", "year 0 in the calendar; the year of the run by default", kind="whole", low=1900, high=2500),
 )
+LABEL = Key("label", "", "what people see in place of the id", kind="text", default="", gives_way=True)
+PACKAGE = (
+    LABEL,
+    Key("choose", "", "its measures, each as [BUILDING/]SPACE=OPTION[@YEAR]", kind="texts", required=True),
+)
+MOST_PACKAGES = 20
 ECONOMICS = (
     Key("years", "years", "the calculation period", kind="whole", required=True, low=1, high=MOST_YEARS),
-    Key("discount_rate", "share", "real, a year", required=True, low=-0.1, high=0.5),
+    Key(
+        "discount_rate",
+        "share",
+        "by which later money counts for less, a year and beyond inflation",
+        required=True,
+        low=-0.1,
+        high=0.5,
+    ),
 )
 PER = Key(
     "per",
@@ -41,16 +56,18 @@ KNOWN = Key(
 OPTION = (
     ID,
     TYPE,
+    LABEL,
     ASSUMED,
     Key("lifetime", "years", "until it is bought again", kind="whole", required=True, low=1, high=500),
     PER,
-    Key("keeps_part", "", "it is added to the part, whose `delta_u`, maintenance and renewals go on", kind="flag"),
+    Key("keeps_part", "", "it is added to today's part, whose `delta_u`, maintenance and renewals go on", kind="flag"),
 )
 SPACE = (
     ID,
     TYPE,
-    Key("allow", "", "patterns of option ids; all by default, and [] for none", kind="texts"),
-    Key("must_replace", "", "keeping is not a choice", kind="flag", default=False),
+    LABEL,
+    Key("allow", "", "patterns of the options that it may take; all by default, and [] for none", kind="texts"),
+    Key("must_replace", "", "every plan must take an option here", kind="flag", default=False),
     Key("remaining_life", "years", "until the kept part is renewed like for like", kind="whole", low=0, high=500),
     Key("lifetime", "years", "between renewals of the kept part", kind="whole", low=1, high=500),
     PER,
@@ -58,7 +75,7 @@ SPACE = (
     ASSUMED,
     KNOWN,
 )
-BUILDING = (ID, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6), ASSUMED, KNOWN)
+BUILDING = (ID, LABEL, Key("floor_area", "m²", "heated floor area", required=True, low=1, high=1e6), ASSUMED, KNOWN)
 AMOUNTS = {"kwh": "kWh", "mwh": "MWh", "m3": "m³", "litres": "l"}
 HEATING_VALUE = Key(
     "kwh_per_unit", "kWh", "in each m³ or litre; 10.5 for gas and 10 for oil by default", above=0, high=5e3
@@ -79,26 +96,43 @@ BILL_TABLE = (
     HEATING_VALUE,
 )
 MOST_BILLS = 4_000  # of a building
-PLANT = (ID, Key("serves", "", "patterns of the buildings' ids", kind="texts", required=True))
+PLANT = (ID, LABEL, Key("serves", "", "patterns of the buildings that it heats", kind="texts", required=True))
 LIMIT = (
     Key("min", "", "the lowest value allowed"),
     Key("max", "", "the highest value allowed"),
     Key("per_m2", "", "the values are per m² of floor", kind="flag", default=False),
     Key("by_year", "", "a yearly figure must hold from the work of this year on", kind="whole", low=0, high=MOST_YEARS),
 )
-STAGES = (Key("years", "", "in which work can be done, from 0", kind="numbers", required=True, low=0, high=MOST_YEARS),)
-SCENARIO = (Key("cost_factor", "", "on the price of every purchase", default=1.0, above=0, high=20),)
+STAGES = (
+    Key(
+        "years",
+        "",
+        "a list of the years in which work can be done, counted from 0",
+        kind="numbers",
+        required=True,
+        low=0,
+        high=MOST_YEARS,
+    ),
+)
+SCENARIO = (Key("cost_factor", "", "multiplies the price of every purchase", default=1.0, above=0, high=20),)
 
 SOLVER = (
-    Key("name", "", "a solver plugin", kind="text", default="glpk"),
+    Key("name", "", "`glpk`, `highs` or a plugin's solver", kind="text", default="glpk"),
     Key("time_limit", "s", "for the search; what was found by then is returned", above=0),
-    Key("gap", "share", "at which a solve may stop", default=0.0, low=0, high=0.5),
+    Key("gap", "share", "how far from its bound a plan may be when the solver stops", default=0.0, low=0, high=0.5),
 )
 LINEARISATION = (
     Key("method", "", "how planes are fitted", kind="text", default="adaptive", choices=("adaptive", "thesis")),
-    Key("tolerance", "share", "worst error on plans not fitted to", default=0.005, low=1e-5, high=0.4),
-    Key("max_planes", "", "per response", kind="whole", default=30, low=1, high=200),
-    Key("pieces", "", "intervals of the method `thesis`", kind="whole", default=3, low=1, high=50),
+    Key(
+        "tolerance",
+        "share",
+        "the largest error allowed, on plans that the planes were not fitted to",
+        default=0.005,
+        low=1e-5,
+        high=0.4,
+    ),
+    Key("max_planes", "", "the most planes for each simulated figure", kind="whole", default=30, low=1, high=200),
+    Key("pieces", "", "the number of planes of the method `thesis`", kind="whole", default=3, low=1, high=50),
 )
 METHODS = ("auto", "enumeration", "pruning", "milp", "decomposition", "local")
 SEARCH = (
@@ -110,5 +144,13 @@ SEARCH = (
         kind="flag",
         default=True,
     ),
-    Key("max_plans", "", "a larger complete front is thinned", kind="whole", default=5000, low=10, high=200_000),
+    Key(
+        "max_plans",
+        "",
+        "the most plans to list of a complete front; a larger one is thinned",
+        kind="whole",
+        default=5000,
+        low=10,
+        high=200_000,
+    ),
 )

@@ -56,6 +56,14 @@ class Rule:
 
 
 @frozen
+class Package:
+    """A plan of the owner's own. `choices[member][space]` is an option's id, perhaps with @YEAR."""
+
+    label: str
+    choices: Mapping[str, Mapping[str, str]]
+
+
+@frozen
 class Settings:
     """How the study is solved. See `retrofront.study.keys` for the meaning of each."""
 
@@ -87,6 +95,9 @@ class Study:
     scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
     values: Mapping[str, Any] = field(factory=dict, repr=False, kw_only=True)
     other_weather: Path | None = field(default=None, repr=False, kw_only=True)  # that was loaded in place of its own
+    author: str = field(default="", repr=False, kw_only=True)
+    first_year: int | None = field(default=None, repr=False, kw_only=True)
+    packages: Mapping[str, Package] = field(factory=dict, repr=False, kw_only=True)
 
     def get(self, key: str, default: Any = None) -> Any:
         """The value of a key that a plugin has declared for the top of the study."""
@@ -153,5 +164,6 @@ class Study:
             plants=tuple(each for each in self.plants if each.id in ids),
             limits=tuple(each for each in self.limits if each.building in ids),
             rules=(),
+            packages={},
             scenarios={name: each.only(ids) for name, each in self.scenarios.items()},
         )

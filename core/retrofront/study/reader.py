@@ -15,6 +15,7 @@ from retrofront.plugins.keys import Key
 from retrofront.plugins.registry import Registry
 from retrofront.study import goals, keys
 from retrofront.study.catalogue import Catalogue, option_keys, space_keys
+from retrofront.study.choices import read_packages
 from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where, canonical
 from retrofront.study.model import Limit, Settings, Study
@@ -24,7 +25,8 @@ from retrofront.study.variants import read_scenarios
 
 _SECTIONS = (
     *("weather", "objectives", "grid", "limits", "economics", "carriers", "options", "buildings", "spaces"),
-    *("templates", "plants", "rules", "building_limits", "stages", "scenarios", "solver", "linearisation", "search"),
+    *("templates", "plants", "rules", "building_limits", "stages", "scenarios", "packages"),
+    *("solver", "linearisation", "search"),
 )
 
 _TOML_HINTS = {
@@ -85,6 +87,8 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
         ),
         registry=registry,
         other_weather=weather,
+        author=top["author"],
+        first_year=top["first_year"],
     )
     scenarios = read_scenarios(fields, top["scenarios"], study, climates, stock.default_weather, where.at("scenarios"))
     fields.finish()
@@ -93,8 +97,9 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
             fields.fail(place.at(key), cause)
         fields.finish()
     goals.check_levels(fields, study, [*study.limits, *conditions])
+    packages = read_packages(fields, top["packages"], study, where.at("packages"))
     fields.finish()
-    study = evolve(study, scenarios=scenarios)
+    study = evolve(study, scenarios=scenarios, packages=packages)
     doubts = _doubts(study, scenarios)
     warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
     return evolve(study, warnings=(*warnings, *registry.series.warnings()))

@@ -11,10 +11,10 @@ from retrofront.study.model import Link, Rule
 
 KEYS = (
     Key("same", "", "patterns of spaces that all take the same choice", kind="texts"),
-    Key("choosing", "", "SPACE=OPTION, with patterns", kind="text"),
-    Key("requires", "", "every space that it matches must then take a matching option", kind="text"),
+    Key("choosing", "", "the choice that sets off the rule, as SPACE=OPTION with patterns", kind="text"),
+    Key("requires", "", "SPACE=OPTION: every space that it matches must then take a matching option", kind="text"),
     Key("after", "", "as `requires`, and in the same stage or an earlier one", kind="text"),
-    Key("excludes", "", "no space that it matches may then take a matching option", kind="text"),
+    Key("excludes", "", "SPACE=OPTION: no space that it matches may then take a matching option", kind="text"),
 )
 _MOST_LINKS = 200_000
 Place = tuple[Building, Space]

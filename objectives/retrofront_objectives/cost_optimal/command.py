@@ -59,7 +59,7 @@ def _solved(case: Case) -> dict[str, Any]:
     """Its plans come in the order of their cost, and so of falling energy."""
     study, cost = case.study, VIEWS[case.view]
     is_quick = len(study.members) == 1 and not study.stages
-    result = solve(study, [cost, "primary_energy"], "complete" if is_quick else _LEVELS)
+    result = solve(study, [cost, "primary_energy"], "complete" if is_quick else _LEVELS, front_only=True)
     area = sum(building["floor_area"] for building in study.buildings)
 
     def figures(values: Any) -> dict[str, float]:

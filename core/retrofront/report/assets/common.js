@@ -5,19 +5,20 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const state = { chosen: data.first, other: null, limits: new Map() };
 // From Okabe and Ito's palette, which colour-blind readers can tell apart.
 const COLOURS = { today: "#8a96a3", chosen: "#0072b2", other: "#e69f00", mark: "#d55e00", ink: "#1c2733" };
-const FEW_BUILDINGS = 3;
+const FRONT = data.plans.slice(0, data.front).map((_, index) => index);
+const FEATURED = new Map(data.featured.map((each) => [each.at, each]));
 
 const byId = (id) => document.getElementById(id);
 const plain = (text) => String(text).replace(/[&<>]/g, (c) => `&#${c.charCodeAt(0)};`);
 const role = (name) => data.columns.findIndex((column) => column.role === name);
 const sign = (at) => (data.columns[at].sense === "min" ? 1 : -1);
 const narrow = () => window.innerWidth < 600;
+const planName = (index) => FEATURED.get(index)?.name ?? `Plan ${index + 1}`;
 const unitText = (unit) => (unit === "share" ? "%" : unit.replace(/\/y$/, " a year").replace("CO2e", "CO₂e"));
-const titleOf = (column) => (column.unit ? `${column.label} (${unitText(column.unit)})` : column.label);
 const scaled = (value, unit) => (value === null ? null : unit === "share" ? value * 100 : value);
 
-const GRADES = new Map(data.columns.filter((column) => column.grades.length).map((column) => [column.unit, column.grades]));
-const grade = (value, unit) => GRADES.get(unit)?.[value - 1];
+const GRADED = new Map(data.columns.filter((column) => column.grades.length).map((column) => [column.unit, column]));
+const grade = (value, unit) => GRADED.get(unit)?.grades[value - 1];
 
 function number(value, unit) {
   if (value === null || value === undefined) return "–";
@@ -34,50 +35,26 @@ function element(tag, properties, ...children) {
   return node;
 }
 
+const badge = (text, colour) => element("span", { className: "grade", style: `background:${colour}` }, text);
+
 function figure(value, unit, note) {
-  const cell = element("td", { className: "number" }, number(value, unit));
+  const text = number(value, unit);
+  const cell = element("td", { className: "number" }, grade(value, unit) ? badge(text, GRADED.get(unit).colours[value - 1]) : text);
   if (value !== null && value !== undefined) cell.dataset.value = value;
-  else if (note) cell.append(element("small", { style: "display:block;white-space:normal" }, note));
+  else if (note) cell.append(element("small", {}, note));
   return cell;
 }
 
-// Each row starts with its heading. A header is set to the right where the column below it holds figures.
-function table(header, rows) {
+// A row starts with its heading, and one that has nothing else runs across the table. `styles` are the rows' classes.
+function table(header, rows, figuresFrom = 1, styles = []) {
   const cell = (content) => (content instanceof Node ? content : element("td", {}, content));
-  const right = (at) => (rows[0]?.[at]?.className === "number" ? "number" : "");
-  const head = element("tr", {}, ...header.map((text, at) => element("th", { scope: "col", className: right(at) }, text)));
+  const titles = header.map((text, at) => element("th", { scope: "col", className: at >= figuresFrom ? "number" : "" }, text));
   const body = element("tbody", {});
-  for (const [name, ...cells] of rows) body.append(element("tr", {}, element("th", { scope: "row" }, name), ...cells.map(cell)));
-  return element("table", {}, element("thead", {}, head), body);
-}
-
-// For one member in one plan: each space's option (null if kept) and year, and the member's own values.
-function partOf(plan, at) {
-  const member = data.members[at];
-  const [picks, years, values] = member.states[data.plans[plan].states[at]];
-  const spaces = member.spaces.map((space, n) => ({ space, option: picks[n] ? data.options[picks[n]] : null, year: years[n] ?? null }));
-  return { id: member.id, spaces, values };
-}
-
-const dated = ({ option, year }) => (option === null ? "keep" : year === null ? option : `${option}, year ${year}`);
-
-// What a plan does, by row: the option in each space or, with many buildings, how many change that space.
-function measuresOf(plan) {
-  const parts = data.members.map((_, at) => partOf(plan, at));
-  const rows = new Map();
-  for (const part of parts) {
-    for (const each of part.spaces) {
-      const name = parts.length > 1 && parts.length <= FEW_BUILDINGS ? `${part.id}/${each.space}` : each.space;
-      if (!rows.has(name)) rows.set(name, []);
-      rows.get(name).push(each);
-    }
-  }
-  const summary = (all) => {
-    const changed = all.filter((each) => each.option !== null).length;
-    const text = all.length === 1 ? dated(all[0]) : changed ? `${changed} of ${all.length}` : "keep";
-    return { text, share: changed / all.length, single: all.length === 1 };
-  };
-  return new Map([...rows].map(([name, all]) => [name, summary(all)]));
+  rows.forEach(([name, ...cells], at) => {
+    const heading = element("th", { scope: "row", colSpan: cells.length ? 1 : header.length }, name);
+    body.append(element("tr", { className: styles[at] ?? "" }, heading, ...cells.map(cell)));
+  });
+  return element("div", { className: "scroll" }, element("table", {}, element("thead", {}, element("tr", {}, ...titles)), body));
 }
 
 function draw(node, traces, layout) {
@@ -94,4 +71,8 @@ function draw(node, traces, layout) {
 }
 
 const ticksFor = ({ grades }) => (grades?.length ? { tickvals: grades.map((_, at) => at + 1), ticktext: grades.map(plain) } : {});
-const axisFor = (column) => ({ title: { text: plain(titleOf(column)), standoff: 10 }, ...ticksFor(column) });
+
+function axisFor(column) {
+  const range = column.range.map((end) => scaled(end, column.unit));
+  return { title: { text: plain(column.title), standoff: 10 }, range, zeroline: false, ...ticksFor(column) };
+}

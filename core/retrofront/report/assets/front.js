@@ -6,11 +6,40 @@ function withinLimits(plan) {
   return [...state.limits].every(([at, level]) => plan.values[at] !== null && sign(at) * (plan.values[at] - level) <= 0);
 }
 
-const visiblePlans = () => data.plans.map((_, index) => index).filter((index) => withinLimits(data.plans[index]));
+const visiblePlans = () => FRONT.filter((index) => withinLimits(data.plans[index]));
 
+// Of the front.
 function range(at) {
-  const values = data.plans.map((plan) => plan.values[at]).filter((value) => value !== null);
+  const values = FRONT.map((index) => data.plans[index].values[at]).filter((value) => value !== null);
   return values.length ? [values.reduce((a, b) => Math.min(a, b)), values.reduce((a, b) => Math.max(a, b))] : [0, 0];
+}
+
+// A dashed line across the chart for each of the study's limits on an axis.
+function limitLines(x, y) {
+  return Object.entries({ x, y }).flatMap(([axis, at]) => {
+    const { limits, unit } = data.columns[at];
+    const other = axis === "x" ? "y" : "x";
+    return limits.map(({ level, label }) => ({
+      type: "line", layer: "below", line: { color: COLOURS.mark, width: 2, dash: "dash" },
+      [`${axis}0`]: scaled(level, unit), [`${axis}1`]: scaled(level, unit), [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1,
+      label: { text: plain(label), textposition: "end", yanchor: "bottom", font: { color: COLOURS.mark } },
+    }));
+  });
+}
+
+// The axes suit the plans, so today may lie beyond them. It is then drawn on the edge.
+function todayMark(x, y, hovertext) {
+  const place = (at) => {
+    const [value, { range: [low, high], unit }] = [data.baseline[at], data.columns[at]];
+    return { shown: value === null ? null : scaled(Math.min(Math.max(value, low), high), unit), inside: low <= value && value <= high };
+  };
+  const [across, up] = [place(x), place(y)];
+  const isLeft = data.baseline[x] < (data.columns[x].range[0] + data.columns[x].range[1]) / 2;
+  return {
+    type: "scatter", mode: "markers+text", x: [across.shown], y: [up.shown], hoverinfo: "text", hovertext, cliponaxis: false, showlegend: false,
+    text: [across.inside && up.inside ? "Today" : "Today, beyond the edge"], textposition: isLeft ? "middle right" : "middle left",
+    marker: { symbol: "square-open", size: 17, color: COLOURS.ink, line: { width: 2 } },
+  };
 }
 
 function drawFront() {
@@ -18,32 +47,31 @@ function drawFront() {
   const visible = visiblePlans();
   const column = (indices, at) => indices.map((index) => scaled(data.plans[index].values[at], data.columns[at].unit));
   const describe = (name, values) =>
-    [name, ...[...new Set([x, y, colour])].filter((at) => at >= 0).map((at) => plain(`${data.columns[at].label}: ${amount(values[at], data.columns[at].unit)}`))].join("<br>");
+    [name, ...[...new Set([x, y, colour])].filter((at) => at >= 0).map((at) => `${data.columns[at].label}: ${amount(values[at], data.columns[at].unit)}`)].map(plain).join("<br>");
   const dots = (indices, more) => ({
-    type: "scatter", mode: "markers", x: column(indices, x), y: column(indices, y), customdata: indices, hoverinfo: "text",
-    hovertext: indices.map((index) => describe(`Plan ${index + 1}`, data.plans[index].values)), ...more,
+    type: "scatter", mode: "markers", x: column(indices, x), y: column(indices, y), customdata: indices, hoverinfo: "text", showlegend: false,
+    hovertext: indices.map((index) => describe(FEATURED.get(index)?.heading ?? planName(index), data.plans[index].values)), ...more,
   });
-  const size = data.plans.length > 300 ? 6 : 11;
+  const size = data.front > 300 ? 6 : 11;
   const marker = { size, color: COLOURS.chosen, line: { width: size > 6 ? 1 : 0, color: COLOURS.ink } };
   if (colour >= 0) {
     const [cmin, cmax] = range(colour).map((value) => scaled(value, data.columns[colour].unit));
-    const title = { text: plain(titleOf(data.columns[colour])), side: "right" };
+    const title = { text: plain(data.columns[colour].title), side: "right" };
     Object.assign(marker, { color: column(visible, colour), colorscale: "Viridis", cmin, cmax, colorbar: { title, thickness: 10, ...ticksFor(data.columns[colour]) } });
   }
-  const ring = (index, color) =>
-    dots([index], { name: `Plan ${index + 1}`, marker: { size: 22, symbol: "circle-open", color, line: { width: 3 } }, hoverinfo: "skip" });
-  const outside = data.plans.map((_, index) => index).filter((index) => !withinLimits(data.plans[index]));
-  const today = {
-    type: "scatter", mode: "markers", name: "Today", hoverinfo: "text", hovertext: [describe("Today", data.baseline)],
-    x: [scaled(data.baseline[x], data.columns[x].unit)], y: [scaled(data.baseline[y], data.columns[y].unit)],
-    marker: { symbol: "square-open", size: 17, color: COLOURS.ink, line: { width: 2 } },
-  };
-  const traces = [dots(outside, { name: "Outside the limits", marker: { size, color: "#d8dee4" } }), today, dots(visible, { name: "Plans", marker, showlegend: false })];
-  traces.push(ring(state.chosen, COLOURS.mark), ...(state.other === null ? [] : [ring(state.other, COLOURS.other)]));
-  const total = data.plans.length.toLocaleString("en");
-  byId("count").textContent = state.limits.size ? `${visible.length.toLocaleString("en")} of ${total} plans are within the limits.` : "";
+  const outside = dots(FRONT.filter((index) => !withinLimits(data.plans[index])), { marker: { size, color: "#d8dee4" } });
+  const tags = dots(data.featured.map(({ at }) => at), {
+    mode: "markers+text", text: data.featured.map(({ tag }) => tag), textfont: { color: "#fff", size: data.front > 999 ? 9 : 11 },
+    marker: { size: 24, color: data.featured.map(({ own }) => (own ? COLOURS.mark : COLOURS.chosen)), opacity: 1, line: { width: 1, color: "#fff" } },
+  });
+  const ring = (index, color) => dots([index], { marker: { size: 32, symbol: "circle-open", color, line: { width: 3 } }, hoverinfo: "skip" });
+  const traces = [outside, todayMark(x, y, [describe("Today", data.baseline)]), dots(visible, { marker }), tags, ring(state.chosen, COLOURS.ink)];
+  if (state.other !== null) traces.push(ring(state.other, COLOURS.other));
+  const total = data.front.toLocaleString("en");
+  byId("count").textContent = state.limits.size ? `${visible.length.toLocaleString("en")} of ${total} plans are within what you have set.` : "";
   drawParallel(visible);
-  return draw(byId("scatter"), traces, { xaxis: axisFor(data.columns[x]), yaxis: axisFor(data.columns[y]), showlegend: true, uirevision: `${x} ${y}` });
+  const layout = { xaxis: axisFor(data.columns[x]), yaxis: axisFor(data.columns[y]), shapes: limitLines(x, y), uirevision: `${x} ${y}` };
+  return draw(byId("scatter"), traces, layout);
 }
 
 // Plotly's own parallel coordinates need WebGL, which printers and some office computers lack.
@@ -59,14 +87,15 @@ function drawParallel(visible) {
   });
   const step = Math.ceil(visible.length / MOST_LINES);
   const traces = [lines(visible.filter((_, n) => n % step === 0), { color: "rgba(85,97,110,.3)", width: 1 })];
-  if (state.other !== null) traces.push(lines([state.other], { color: COLOURS.other, width: 3, dash: "dash" }, `Plan ${state.other + 1}`));
-  traces.push(lines([state.chosen], { color: COLOURS.mark, width: 3 }, `Plan ${state.chosen + 1}`));
+  if (state.other !== null) traces.push(lines([state.other], { color: COLOURS.other, width: 3, dash: "dash" }, plain(planName(state.other))));
+  traces.push(lines([state.chosen], { color: COLOURS.mark, width: 3 }, plain(planName(state.chosen))));
   const annotations = axes.flatMap(({ column, at, ends }) => ends.map((end, y) => ({ x: at, y, text: number(end, column.unit), showarrow: false, bgcolor: "#fff", yshift: y ? 12 : -12 })));
   const ticktext = axes.map(({ column }) => `${plain(column.label)}<br>${plain(unitText(column.unit))}`);
+  const heights = traces.flatMap(({ y }) => y).filter((y) => y !== null); // a plan beside the front may pass its ends
   draw(byId("parallel"), traces, {
     annotations, dragmode: false,
     xaxis: { tickvals: axes.map(({ at }) => at), ticktext, range: [-0.3, axes.length - 0.7], zeroline: false, gridcolor: COLOURS.ink },
-    yaxis: { visible: false, range: [-0.12, 1.12] },
+    yaxis: { visible: false, range: [Math.min(0, ...heights) - 0.12, Math.max(1, ...heights) + 0.12] },
   });
 }
 
@@ -102,14 +131,11 @@ function stepThrough(event) {
 }
 
 function setUpFront() {
-  const all = data.columns.map((_, at) => at);
-  const objectives = all.slice(0, data.objectives);
-  const x = objectives.includes(role("outlay")) || objectives.length === 1 ? Math.max(role("outlay"), 0) : 1;
-  const y = objectives.find((at) => at !== x) ?? all.find((at) => at !== x) ?? 0;
-  const colour = objectives.find((at) => at !== x && at !== y) ?? -1;
+  const objectives = data.columns.slice(0, data.objectives).keys();
+  const [x, y, colour] = data.axes;
   byId("colour").append(new Option("None", -1));
   for (const [id, value] of Object.entries({ x, y, colour })) {
-    byId(id).append(...data.columns.map((column, at) => new Option(titleOf(column), at)));
+    byId(id).append(...data.columns.map((column, at) => new Option(column.title, at)));
     byId(id).value = value;
     byId(id).addEventListener("change", drawFront);
   }

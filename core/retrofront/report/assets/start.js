@@ -7,7 +7,6 @@ function choose(index) {
 
 setUpFront();
 setUpPlans();
-showOrder();
 choose(state.chosen).then(() => {
   byId("scatter").on("plotly_click", ({ points }) => points[0].customdata === undefined || choose(points[0].customdata));
   resizeCharts();

@@ -1,0 +1,1 @@
+"""The parts of a report. Each turns a `Subject` into blocks."""

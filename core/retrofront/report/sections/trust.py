@@ -1,0 +1,172 @@
+"""How far to trust a result: what matters most comes first, and the words of specialists last."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from retrofront.report.blocks import Block, Cell, Heading, Row, Table, Text, text_rows
+from retrofront.report.figures import cell, in_sentence
+from retrofront.report.subject import Subject
+from retrofront.results.trust import MOST_WITH_RANGES
+from retrofront.results.wording import effort, spoken_unit
+
+_WORTH_AN_ALERT = 0.05  # of the bills
+_MOST_BILLS = 12
+_MOST_CONDITIONS = 20
+
+
+def alerts(subject: Subject) -> Iterator[Block]:
+    """For the top of the report."""
+    result = subject.result
+    if result.proof.partial:
+        yield Text(result.proof.statement, style="alert")
+    pieces = []
+    if abs(worst := _distance(result.trust)) > _WORTH_AN_ALERT:
+        pieces.append(f"The model is {_off(worst)} the bills, so the savings may be as far off.")
+    if count := len(result.warnings):
+        pieces.append(f"The study has {'a warning' if count == 1 else f'{count} warnings'}.")
+    if pieces:
+        yield Text(" ".join([*pieces, "See “How far to trust it”."]), style="alert")
+
+
+def trust(subject: Subject) -> Iterator[Block]:
+    result = subject.result
+    yield Heading("How far to trust it")
+    yield from _bills(subject)
+    yield from _assumed(subject)
+    yield from _ranges(subject)
+    yield from (Text(warning, style="alert") for warning in result.warnings)
+    yield Text(
+        "treats a building as one room, hour by hour through a year. It knows nothing of single flats, damp or "
+        "habits, and real savings are often smaller than calculated.",
+        lead="The model",
+    )
+    yield Text("are those of the study, below. They are usually less certain than the model.", "Prices and lifetimes")
+    if conditions := [in_sentence(subject.condition(each)) for each in result.conditions[:_MOST_CONDITIONS]]:
+        more = len(result.conditions) - len(conditions)
+        lead = "Every plan but the owner's own meets:" if subject.packages else "Every plan meets:"
+        yield Text("; ".join(conditions) + (f", and {more:,} more." if more else "."), lead)
+
+
+def inputs(subject: Subject) -> Iterator[Block]:
+    study = subject.result.study
+    yield Heading("What was put in")
+    tables = study.get("tables", {})
+    for name in dict.fromkeys([*tables, *study["inputs"]]):
+        if name in tables:
+            header, *rows = tables[name]
+        else:
+            header, rows = [], [[subject.building(key), text] for key, text in study["inputs"][name].items()]
+        if rows:
+            yield Heading(name, 2)
+            yield Table("inputs", header, text_rows(rows))
+
+
+def for_specialists(subject: Subject) -> Iterator[Block]:
+    result, fit = subject.result, subject.result.run["linearisation"]
+    yield Heading("For specialists")
+    yield Text(f"is the set of plans that no other plan beats. {result.proof.statement}", lead="The front")
+    yield from (Text(each.proof.statement, lead=f"{each.title}.") for each in subject.named if each.proof)
+    guide = f" Planes guided the search, and were off by at most {fit['worst_error']:.2%} in tests." * bool(
+        fit["planes"]
+    )
+    yield Text(f"of every plan come from simulating it.{guide}", lead="The figures")
+    versions = ", ".join(f"{name} {version}" for name, version in result.versions.items())
+    yield Text(
+        f"{result.study['file']}, input hash {result.input_hash[:16]}. {effort(result)} {versions}.", style="small"
+    )
+
+
+def _distance(facts: Mapping[str, Any]) -> float:
+    """The largest share by which the model is above a building's bills, or else the least of the other comparisons.
+
+    Those are different readings of one meter, of which one applies.
+    """
+    billed = [each["modelled"] / each["billed"] - 1 for each in facts.get("bills", ()) if each["billed"]]
+    metered = [each["share"] for each in facts.get("meters", ())]
+    return float(max(billed, key=abs) if billed else min(metered, key=abs, default=0.0))
+
+
+def _off(share: float) -> str:
+    return "within 1 % of" if abs(share) < 0.01 else f"{abs(share) * 100:.0f} % {'above' if share > 0 else 'below'}"
+
+
+def _bills(subject: Subject) -> Iterator[Block]:
+    facts, lead = subject.result.trust, "Against the bills."
+    bills = [each for each in facts.get("bills", ()) if each["billed"]]
+    bills.sort(key=lambda each: -abs(each["modelled"] / each["billed"] - 1))
+    sentences = [
+        f"{subject.building(each['building'])} bought {each['billed']:,.0f} kWh of "
+        f"{each['carrier'].replace('_', ' ')}. For the same periods the model gives {each['modelled']:,.0f}, which is "
+        f"{_off(each['modelled'] / each['billed'] - 1)} that."
+        for each in bills[:_MOST_BILLS]
+    ]
+    sentences += [f"The other {len(bills) - _MOST_BILLS:,} are nearer."] * (len(bills) > _MOST_BILLS)
+    sentences += [f"{each['label']}, {each['share'] * 100:+.0f} %." for each in facts.get("meters", ())]
+    areas = {name for name, each in subject.result.buildings.items() if each["floor_area"]}
+    if bills and (unchecked := len(areas - {each["building"] for each in bills})):
+        sentences.append(f"{unchecked:,} of the {len(areas):,} buildings have no bills.")
+    if not facts:
+        sentences = ["This result does not say how near its model is to them."]
+    elif not sentences:
+        sentences = ["The study has none, so the model is unchecked. Such a model is often off by a fifth."]
+    elif abs(_distance(facts)) > _WORTH_AN_ALERT:
+        sentences.append("Have the model fitted to the bills before you decide.")
+    else:
+        sentences.append(
+            "A model that was fitted to its bills meets them by design, and its savings are still uncertain."
+        )
+    yield Text(" ".join(sentences), lead)
+
+
+def _assumed(subject: Subject) -> Iterator[Block]:
+    facts, lead = subject.result.trust, "Still assumed."
+    if not facts:
+        return
+    if not (marked := facts.get("assumed")):
+        yield Text("The study marks no value as a guess.", lead)
+        return
+    by_keys: dict[str, list[str]] = {}
+    for each in marked:
+        by_keys.setdefault(", ".join(each["keys"]), []).append(_place(subject, each))
+    more = facts.get("assumed_in_all", 0) - len(marked)
+    yield Text(
+        "These values are guesses, and were not measured or quoted"
+        + f", as are those of {more:,} more parts" * (more > 0)
+        + ":",
+        lead,
+    )
+    yield Table("assumed", ["Of", "Values"], text_rows([[", ".join(places), keys] for keys, places in by_keys.items()]))
+
+
+def _place(subject: Subject, marked: Mapping[str, str]) -> str:
+    if "option" in marked:
+        return subject.option(marked["option"])
+    building = subject.building(name := marked.get("building", ""))
+    if "space" not in marked:
+        return building
+    space = subject.space(name, marked["space"])
+    return f"{building}: {space}" if len(subject.result.buildings) > 1 else space
+
+
+def _ranges(subject: Subject) -> Iterator[Block]:
+    result, lead = subject.result, "The range of the saving."
+    with_range = [entry for entry in subject.featured if entry.plan.saving]
+    states = [each for each in result.states if any(each.name in entry.plan.saving for entry in with_range)]
+    if not states:
+        if sum(bool(each["floor_area"]) for each in result.buildings.values()) > MOST_WITH_RANGES and result.trust:
+            yield Text(f"It is given for studies of up to {MOST_WITH_RANGES} buildings.", lead)
+        return
+    state, rows = states[-1], []
+    for entry in (entry for entry in with_range if state.name in entry.plan.saving):
+        saved = (result.today.get(state.name) or 0.0) - (entry.plan.finished.get(state.name) or 0.0)
+        figures = (cell(value, state) for value in (saved, *entry.plan.saving[state.name]))
+        rows.append(Row([Cell(entry.title), *figures], tag=entry.tag, entry=entry.at))
+    which = "that meet the bills" if result.trust.get("bills") else "that are plausible"
+    yield Text(
+        "Nobody knows today's U-values, airflow and indoor temperature exactly. The range holds "
+        f"{result.trust.get('confidence', 0) * 100:.0f} % of the combinations {which}. It leaves out errors in areas, "
+        "prices and workmanship.",
+        lead,
+    )
+    header = [f"{state.label} saved ({spoken_unit(state.unit)})", "As calculated", "Low", "High"]
+    yield Table("ranges", header, rows, figures_from=1)

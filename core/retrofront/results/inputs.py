@@ -1,0 +1,128 @@
+"""A study's values as text, for those who check a report against their own papers."""
+
+import collections
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from retrofront.plugins.keys import Key
+from retrofront.plugins.records import Building, Option, Record, Space
+from retrofront.results.estimate import quantity_of
+from retrofront.study import keys
+from retrofront.study.catalogue import option_keys, space_keys
+from retrofront.study.model import Limit, Study
+
+_BUILDINGS_LISTED = 12
+_MOST_COLUMNS = 2  # for the keys that most rows have
+_SAID_ELSEWHERE = ("id", "type", keys.LABEL.name)
+_SPACES, _OPTIONS = "Spaces today", "Measures"
+
+
+def inputs_in_words(study: Study) -> dict[str, dict[str, str]]:
+    """By section: a name, and its values in words."""
+    declared, listed = study.registry.keys, study.members[:_BUILDINGS_LISTED]
+
+    def words(values: Mapping[str, Any], *sets: Iterable[Key]) -> str:
+        return _in_words(study, values, [key for each in sets for key in each])
+
+    sections = {
+        "Economy": {
+            "Period and rates": words(study.economics, keys.ECONOMICS, declared["economics"].values()),
+            "Stages": words(study.stages, keys.STAGES, declared["stages"].values()),
+            "Scenarios": ", ".join(study.scenarios),
+            **{_title(name): _amount(study, study.get(name), key) for name, key in declared["study"].items()},
+        },
+        "Energy": {name: words(values, declared["carrier"].values()) for name, values in study.carriers.items()},
+        "Weather": {
+            m.weather.name: f"latitude {m.weather.latitude:g}°, mean {m.weather.temperature.mean():.1f} °C"
+            for m in study.members
+        },
+        f"Buildings{f' (the first {len(listed)})' * (len(listed) < len(study.members))}": {
+            m.id: words(m.values, keys.BUILDING, keys.PLANT, declared["plant" if m.serves else "building"].values())
+            for m in listed
+        },
+        _SPACES: {
+            f"{m.id}/{s.id}": words(s.values, space_keys(study.registry, s.type)) for m in listed for s in m.spaces
+        },
+        _OPTIONS: {o.id: words(o.values, option_keys(study.registry, o.type)) for o in study.options},
+    }
+    kept = {title: {name: text for name, text in rows.items() if text} for title, rows in sections.items()}
+    return {title: rows for title, rows in kept.items() if rows}
+
+
+def input_tables(study: Study) -> dict[str, list[list[str]]]:
+    """Two of those sections as rows, of which the first is the header."""
+    listed, registry = study.members[:_BUILDINGS_LISTED], study.registry
+    spaces = [(_name_of_space(study, m, s), s, space_keys(registry, s.type)) for m in listed for s in m.spaces]
+    takers = {option.id: space for member in study.members for space in member.spaces for option in space.options}
+    options = [(_name(o), o, option_keys(registry, o.type)) for o in study.options if o.id in takers]
+    header, *rows = _table(study, "Measure", options)
+    counted = [_counted_per(takers[option.id], option) for _, option, _ in options]
+    priced = [[*row[:-1], per, row[-1]] for row, per in zip([header, *rows], ["Prices are", *counted], strict=True)]
+    return {_SPACES: _table(study, "Part", spaces), _OPTIONS: priced}
+
+
+def _table(study: Study, title: str, records: Sequence[tuple[str, Record, list[Key]]]) -> list[list[str]]:
+    """The numbers that most rows give get a column each, and all else is in the last."""
+    stated = (key for _, record, own in records for key in own if record.states(key))
+    counts = collections.Counter((key.name, key.unit) for key in stated if key.kind == "number" and key.unit)
+    columns = [column for column, _ in counts.most_common(_MOST_COLUMNS)]
+    rows = [[title, *(f"{_title(name)} ({study.spelt(unit)})" for name, unit in columns), "Other values"]]
+    for name, record, own in records:
+        by_column = {(key.name, key.unit): record.get(key.name) for key in own}
+        cells = ["" if by_column.get(column) is None else f"{by_column[column]:,.7g}" for column in columns]
+        rows.append(
+            [name, *cells, _in_words(study, record.values, [k for k in own if (k.name, k.unit) not in columns])]
+        )
+    return rows
+
+
+def _counted_per(space: Space, option: Option) -> str:
+    return {"m²": "per m²", "pcs": "per piece", "": "in all"}[quantity_of(space, option.get("per"))[1]]
+
+
+def _name(record: Record) -> str:
+    return str(record.read(keys.LABEL) or record.id)
+
+
+def _name_of_space(study: Study, member: Building, space: Space) -> str:
+    return f"{_name(member)}: {_name(space)}" if len(study.members) > 1 else _name(space)
+
+
+def _title(name: str) -> str:
+    return name.replace("_", " ").capitalize()
+
+
+def _in_words(study: Study, values: Mapping[str, Any], declared: Iterable[Key], between: str = "; ") -> str:
+    given = {key.name: key for key in declared if values.get(key.name) not in (None, key.default)}
+    shown = (key for key in given.values() if key.name not in _SAID_ELSEWHERE)
+    return between.join(f"{key.name} {_amount(study, values[key.name], key)}" for key in shown)
+
+
+def _amount(study: Study, value: Any, key: Key) -> str:
+    unit = "" if key.unit == "share" else study.spelt(key.unit).partition(",")[0]
+    if value is None:
+        return ""
+    if key.kind == "table":
+        return f"({_in_words(study, value, key.keys, ', ')})"
+    if key.kind == "tables":
+        return "; ".join(f"{row.get('id', '')} ({_in_words(study, row, key.keys, ', ')})".strip() for row in value)
+    if key.kind == "limits":
+        return " and ".join(map(_limit, value))
+    if key.kind == "by_year" and isinstance(value, tuple):
+        return ", ".join(f"{_plain(amount)} {unit} in year {year:g}" for year, amount in value[:12])
+    return f"{_plain(value)} {unit}".strip()
+
+
+def _limit(limit: Limit) -> str:
+    ends = (f"at {word} {_plain(end)}" for word, end in (("least", limit.min), ("most", limit.max)) if end is not None)
+    return f"{limit.objective} {' and '.join(ends)}{' per m²' * limit.per_m2}"
+
+
+def _plain(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return f"({', '.join(f'{name} {_plain(each)}' for name, each in value.items())})"
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_plain, value[:12]))}{', …' * (len(value) > 12)}]"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:,.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,106 @@
+"""Finds the plans that a result names, such as that of the lowest life-cycle cost.
+
+A grid over the chosen objectives can miss the best plan in another, or lie near it. So each gets a search of its own
+under the same limits, unless the evidence for the front already shows that a listed plan is the best.
+"""
+
+import time
+
+import numpy as np
+from attrs import evolve
+
+from retrofront.arrays import Ints
+from retrofront.errors import ModelError
+from retrofront.evaluation.appraisal import Appraisal, examine
+from retrofront.evaluation.choosing import package_plans
+from retrofront.expressions.question import TracedObjective, traced_objective
+from retrofront.expressions.tracing import Formulas
+from retrofront.proof import Proof
+from retrofront.results.assemble import Pick
+from retrofront.results.columns import shown_columns
+from retrofront.results.highlights import BALANCE, balanced, by_role, is_always_named, title_of, worth_naming
+from retrofront.results.record import Column
+from retrofront.search.answering import FINISHING, answer, new_search
+from retrofront.search.cheapest import cheapest_tie
+from retrofront.search.run import Run, Search
+from retrofront.study import keys
+from retrofront.verify import Verdict, proof_of_best
+
+_NEAR_ENOUGH = 2e-3  # a gap that a second search by the same method would hardly narrow
+
+
+class Naming:
+    """For a search of the front, and its verdict. After Ctrl-C or the time limit, it searches no more."""
+
+    def __init__(self, formulas: Formulas, search: Search, verdict: Verdict) -> None:
+        self._formulas, self._search, self._verdict = formulas, search, verdict
+        self._chosen = [each.name for each in search.question.objectives]
+        self.was_interrupted = False
+
+    def plans(self) -> list[Pick]:
+        columns = shown_columns(self._formulas, self._chosen)
+        wanted, spending = worth_naming(columns, self._chosen), by_role(columns, "outlay")
+        outlay = traced_objective(self._formulas, spending.name) if spending else None
+        objectives = [traced_objective(self._formulas, column.name) for column in wanted]
+        picks = []
+        for column, objective, start in zip(wanted, objectives, self._best_known(objectives, outlay), strict=True):
+            plan, proof = self._best(column, objective, start)
+            if outlay is not None and column.role != "lifetime_cost":
+                plan = cheapest_tie(self._search.inventory, self._search.question, objective, outlay, plan)
+            if plan.any() or is_always_named(column):
+                picks.append(Pick(title_of(column, proof), column.name, plan, proof))
+        knee = balanced(self._verdict.scores)
+        if knee is not None and self._verdict.plans[knee].any():
+            picks.insert(1, Pick(BALANCE, "", self._verdict.plans[knee], None))
+        return picks
+
+    def _best_known(self, objectives: list[TracedObjective], outlay: TracedObjective | None) -> list[Ints]:
+        """For each objective: the best of the listed plans, and of the owner's packages that keep the limits."""
+        inventory, known = self._search.inventory, self._verdict.plans
+        if len(packages := package_plans(inventory.study)):
+            breaks = examine(inventory, self._search.question, packages)[1]
+            known = np.vstack([known, packages[[not own for own in breaks]]])
+        asked = [*objectives, *filter(None, [outlay])]
+        appraisal = Appraisal(inventory, {each: each.formula for each in asked}, known)
+        spent = appraisal.values(outlay) if outlay else np.zeros(len(known))
+        return [known[np.lexsort((spent, each.score(appraisal.values(each))))[0]] for each in objectives]
+
+    def _best(self, column: Column, objective: TracedObjective, start: Ints) -> tuple[Ints, Proof]:
+        """A plan that is at least as good as `start`, and what is known of it."""
+        inventory, label = self._search.inventory, column.label[:1].lower() + column.label[1:]
+        question = evolve(self._search.question, objectives=(objective,))
+        scores = Appraisal(inventory, {objective: objective.formula}, start[None]).values(objective)
+        score = float(objective.score(scores)[0])
+        if objective.name in self._chosen:
+            known = proof_of_best(self._verdict, self._chosen.index(objective.name), label, score)
+        else:
+            known = proof_of_best(evolve(self._verdict, trusted=()), 0, label, score)
+        out_of_time = self._verdict.proof.partial or time.monotonic() > self._search.run.deadline
+        if _gap(known) <= _NEAR_ENOUGH or out_of_time or self.was_interrupted:
+            return start, known
+        search = new_search(question, inventory, (), self._run_for(column))
+        search.archive.add(start[None], np.array([[score]]), np.zeros(1))
+        try:
+            verdict = answer(search)[0]
+        except ModelError:  # the method that the user has chosen cannot take this objective
+            return start, known
+        self.was_interrupted = verdict.proof.stopped_by == "interrupt"
+        if not len(verdict.plans):
+            return start, known
+        found = proof_of_best(verdict, 0, label, float(verdict.scores[0, 0]))
+        return verdict.plans[0], min(found, known, key=_gap)
+
+    def _run_for(self, column: Column) -> Run:
+        """With counters of its own, and the rest of the time limit. The thesis's way finds no optimum, so it is off."""
+        run = self._search.run
+
+        def progress(step: str, share: float | None) -> None:
+            run.progress(step if step == FINISHING else f"{column.label}: {step}", share)
+
+        usual = {key.name: key.default for key in keys.LINEARISATION}
+        settings = evolve(run.settings, search={**run.settings.search, "correct": True}, linearisation=usual)
+        return evolve(run, settings=settings, progress=progress, counts={"solves": 0})
+
+
+def _gap(proof: Proof) -> float:
+    return np.inf if proof.gap is None else proof.gap
