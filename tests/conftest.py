@@ -1,3 +1,4 @@
+import os
 import sys
 
 import pytest
@@ -10,6 +11,13 @@ from support.shared import shared
 @pytest.fixture(autouse=True)
 def own_cache(monkeypatch, tmp_path):
     monkeypatch.setenv("RETROFRONT_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def front_only(request, monkeypatch):
+    """Most tests look at the front alone. Those marked `whole_result` get all that a user does, and so do fixtures."""
+    if not (request.node.get_closest_marker("whole_result") or os.environ.get("RETROFRONT_WHOLE")):
+        monkeypatch.setitem(retrofront.solve.__kwdefaults__, "front_only", True)
 
 
 @pytest.fixture(scope="session")

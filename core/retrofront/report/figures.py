@@ -16,10 +16,10 @@ def in_sentence(label: str) -> str:
     return label[:1].lower() + label[1:]
 
 
-def cell(value: float | None, column: Column, note: str = "") -> Cell:
+def cell(value: float | None, column: Column) -> Cell:
     if name := grade(value, column.grades):
         return Cell(name, value, colour=grade_colours(len(column.grades))[column.grades.index(name)])
-    return Cell(number(value, column.unit), value, note if value is None else "")
+    return Cell(number(value, column.unit), value)
 
 
 def grade_colours(count: int) -> list[str]:

@@ -120,7 +120,7 @@ def values_of(formulas: Formulas, plans: Ints) -> list[Values]:
 
 def _with_measures(rows: Ints, scores: Floats, front: list[int]) -> list[int]:
     """All rows of the front or, if their measures are too many to store, some that lie far apart."""
-    most = max(1, int(MOST_MEASURES * len(front) / max(np.count_nonzero(rows[front]), 1)))
+    most = max(1, int(MOST_MEASURES * len(front) / max(int(np.count_nonzero(rows[front])), 1)))
     return front if len(front) <= most else [front[at] for at in spread(normalised(scores[front]), most)]
 
 

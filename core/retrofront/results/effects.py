@@ -33,7 +33,7 @@ def savings_of_measures(formulas: Formulas, names: Sequence[str], plans: Ints) -
         }
         # By member, as [plan, space]: the number of the trial that leaves it out. Trial 0 is the plan itself.
         changed = {member.id: plans[:, columns[member.id]] > 0 for member in members}
-        turns = {name: np.cumsum(own, axis=1) * own for name, own in changed.items()}
+        turns: dict[str, Ints] = {name: np.where(own, np.cumsum(own, axis=1), 0) for name, own in changed.items()}
         count = 1 + max(int(own.max(initial=0)) for own in turns.values())
         step = max(1, _MOST_ENTRIES // (count * plans.shape[1]))
         for some in (slice(start, start + step) for start in range(0, len(plans) if count > 1 else 0, step)):

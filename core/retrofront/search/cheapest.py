@@ -44,7 +44,7 @@ def cheapest_tie(
 
     def are_better(plans: Ints) -> Flags:
         scores, breaks = examine(inventory, evolve(question, objectives=(objective, outlay)), plans)
-        return gains(scores) & np.array([not own for own in breaks])
+        return np.asarray(gains(scores) & np.array([not own for own in breaks]))
 
     promising = np.flatnonzero(gains(scores))
     if not len(promising):
@@ -55,7 +55,7 @@ def cheapest_tie(
             swapped.add(swap.old)
             steps.append(_swapped(steps[-1], swap))
     # Swaps that are harmless one by one may not be so together.
-    return steps[np.flatnonzero(are_better(np.array(steps))).max(initial=0)]
+    return steps[int(np.flatnonzero(are_better(np.array(steps))).max(initial=0))]
 
 
 def _swaps(study: Study, plan: Ints) -> Iterator[_Swap]:

@@ -24,12 +24,14 @@ def options(buildings: Sequence[Row], currency: str) -> list[Row]:
     rate = _SEK_PER_UNIT[currency]
     layer = {"conductivity": 0.037, "keeps_part": True}
     rows = [
-        {"id": name, "type": name.split("-")[0], "cost": round(cost / rate), "lifetime": 40, "embodied_ghg": ghg}
+        {"id": name, "label": f"{name.split('-')[0].capitalize()} insulation, {thickness * 1000:.0f} mm"}
+        | {"type": name.split("-")[0], "cost": round(cost / rate), "lifetime": 40, "embodied_ghg": ghg}
         | {"thickness": thickness, **layer}
         for name, (thickness, cost, ghg) in _LAYERS.items()
     ]
     rows += [
-        {"id": f"window-{u}", "type": "window", "cost": round(cost / rate), "lifetime": 40, "embodied_ghg": ghg}
+        {"id": f"window-{u}", "label": f"New windows, U {u}"}
+        | {"type": "window", "cost": round(cost / rate), "lifetime": 40, "embodied_ghg": ghg}
         | {"u": u, "g": g, "glazed_fraction": 0.7}
         for u, g, cost, ghg in _WINDOWS
     ]
@@ -53,7 +55,8 @@ def _recovery_by_size(buildings: Sequence[Row], rate: float) -> list[Row]:
 def _recovery(name: str, area: float, rate: float) -> Row:
     priced = max(area, _SMALLEST_RECOVERY)
     return {
-        **{"id": name, "type": "ventilation", "cost": round(210 * priced / rate), "lifetime": 20},
+        **{"id": name, "label": "Ventilation with heat recovery"},
+        **{"type": "ventilation", "cost": round(210 * priced / rate), "lifetime": 20},
         **{"embodied_ghg": round(6 * area), "q": 0.2, "bypass": True},
         **{"maintenance": round(5 * priced / rate), "electricity": round(4.5 * area)},
     }

@@ -20,6 +20,8 @@
 #show heading.where(level: 1): set block(above: 1.5em, below: 0.7em)
 #show heading.where(level: 2): set text(size: 10.5pt)
 
+#show " %": "\u{a0}%"
+
 #let small(body) = text(size: 8pt, fill: soft, body)
 #let badge(cell) = box(fill: rgb(cell.colour), radius: 2pt, inset: (x: 5pt), outset: (y: 2.5pt), strong(cell.text))
 
@@ -37,7 +39,7 @@
   row.cells.enumerate().map(((at, cell)) => {
     let body = if cell.colour != "" { badge(cell) } else { cell.text }
     if at == 0 and row.tag != "" { body = [#strong(row.tag) #h(0.4em) #body] }
-    if cell.note != "" { body = if cell.value == none { text(size: 7pt, fill: soft, cell.note) } else { body } }
+    if cell.note != "" { body += text(size: 7pt, fill: soft, cell.note) }
     if row.style == "" { body } else { table.cell(fill: tint, strong(body)) }
   })
 }
@@ -82,7 +84,7 @@
   let draw-mark(mark) = {
     let is-tick = mark.style == "tick"
     let stroke = if is-tick { 0.4pt + rule } else { (paint: warm, thickness: 1pt, dash: "dashed") }
-    let name = text(fill: if is-tick { soft } else { warm }, mark.label)
+    let name = text(fill: if mark.style == "limit" { warm } else { soft }, mark.label)
     if mark.y == none {
       at(mark.x, 1, line(length: height, angle: 90deg, stroke: stroke))
       let side = if is-tick { center } else if mark.x < 0.5 { left } else { right }
@@ -123,7 +125,7 @@
   chart: draw-chart,
 )
 #for (number, it) in data.blocks.enumerate() {
-  // A sentence that leads to a chart stays with it.
+  // A sentence that leads to a chart or a table stays with it.
   let next = data.blocks.at(number + 1, default: (kind: ""))
-  if it.kind == "text" and next.kind == "chart" { block(sticky: true, draw-text(it)) } else { draw.at(it.kind)(it) }
+  if it.kind == "text" and next.kind in ("chart", "table", "timeline") { block(sticky: true, draw-text(it)) } else { draw.at(it.kind)(it) }
 }

@@ -6,6 +6,7 @@ from attrs import evolve
 
 from retrofront.report.blocks import Block, Cell, Row, Table, Text
 from retrofront.report.figures import cell, in_sentence, title
+from retrofront.report.sections.measures import work_of
 from retrofront.report.subject import Entry, Subject
 from retrofront.results.highlights import BALANCE
 from retrofront.results.record import Column, Plan
@@ -18,14 +19,24 @@ _KG = "kg CO2e"
 def comparison(subject: Subject) -> Iterator[Block]:
     columns, result = compared_columns(subject), subject.result
     today = [_cell(today_of(subject, column), column) for column in columns]
-    rows = [Row([Cell("Today", note="if nothing is done"), *today])]
+    rows, footnotes = [Row([Cell("Today", note="if nothing is done"), *today])], list[str]()
     for entry in subject.featured:
-        cells = [_cell(value_of(entry.plan, each), each, entry.plan.notes.get(each.name, "")) for each in columns]
+        cells = [_cell_of(entry.plan, column, footnotes) for column in columns]
         rows.append(Row([Cell(entry.title, note=_remark(entry)), *cells], tag=entry.tag, entry=entry.at))
     yield Table("comparison", ["", *(title(_in_tonnes(each)) for each in columns)], rows, figures_from=1, turns=True)
     for entry in subject.packages.values():
         yield Text(" ".join(verdict(subject, entry)), lead=entry.name)
-    notes = [f"Carbon and life-cycle cost cover {result.study['years']} years, and include the work."]
+    yield Text(
+        " ".join([*(f"{'*' * at} {text}" for at, text in enumerate(footnotes, 1)), *_notes(subject)]), style="small"
+    )
+
+
+def _notes(subject: Subject) -> list[str]:
+    result, notes = subject.result, []
+    if spanning := [column.label for role in ("carbon", "lifetime_cost") if (column := subject.role(role))]:
+        notes.append(
+            f"{' and '.join(spanning).capitalize()}: over {result.study['years']} years, with the work itself."
+        )
     if subject.has_stages:
         which = "those after the last stage" if result.states else "means over all years"
         notes.append(f"Energy and its cost are {which}.")
@@ -39,21 +50,19 @@ def comparison(subject: Subject) -> Iterator[Block]:
         )
     if any(each.title.endswith(" found") for each in subject.named):
         notes.append("“Found” means that a better plan may exist.")
-    yield Text(" ".join(notes), style="small")
+    return notes
 
 
 def compared_columns(subject: Subject) -> list[Column]:
     """Money first, then energy and its class, and then what takes years."""
     result = subject.result
-    others = [column for column in result.columns if column.role == "other"]
-    columns = [
-        subject.role("outlay"),
-        *(column for column in others if not column.grades),
-        *(subject.per_area[::-1] or [subject.role("energy")]),
-        *(column for column in others if column.grades),
-        *map(subject.role, _LAST),
-        *(column for column in result.objectives if not (column.role == "energy" and subject.per_area)),
-    ]
+    outlay, others = subject.role("outlay"), [column for column in result.columns if column.role == "other"]
+    others.sort(key=lambda column: outlay is not None and column.unit != outlay.unit)
+    columns: list[Column | None] = [outlay, *(column for column in others if not column.grades)]
+    columns += subject.per_area[::-1] if subject.per_area else [subject.role("energy")]
+    columns += [column for column in others if column.grades]
+    columns += map(subject.role, _LAST)
+    columns += [column for column in result.objectives if not (column.role == "energy" and subject.per_area)]
     return list(dict.fromkeys(filter(None, columns)))
 
 
@@ -105,15 +114,23 @@ def _differences(subject: Subject, plan: Plan, other: Plan) -> str:
 def _remark(entry: Entry) -> str:
     if entry.package:
         return "breaks a limit" if entry.package.breaks else "the owner's own"
-    does_nothing = all(option == "keep" for own in entry.plan.choices.values() for option in own.values())
-    return "do nothing" if does_nothing else ""
+    return "" if work_of(entry.plan) else "do nothing"
 
 
 def _in_tonnes(column: Column) -> Column:
     return evolve(column, unit="tonnes CO2e") if column.unit == _KG else column
 
 
-def _cell(value: float | None, column: Column, note: str = "") -> Cell:
+def _cell(value: float | None, column: Column) -> Cell:
     if column.unit == _KG and value is not None:
         return evolve(cell(value / 1000, column), value=value)
-    return cell(value, column, note)
+    return cell(value, column)
+
+
+def _cell_of(plan: Plan, column: Column, footnotes: list[str]) -> Cell:
+    """Why a value is missing is added to the footnotes."""
+    if (value := value_of(plan, column)) is not None or column.name not in plan.notes:
+        return _cell(value, column)
+    if (why := f"{column.label}: {plan.notes[column.name]}.") not in footnotes:
+        footnotes.append(why)
+    return Cell("none" + "*" * (footnotes.index(why) + 1))

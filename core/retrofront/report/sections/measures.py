@@ -12,7 +12,7 @@ from retrofront.results.record import Plan, Work
 from retrofront.results.wording import number, spoken_unit
 
 _MOST_BUILDINGS = 12  # with more, each measure is summed over them
-SAVINGS_NOTE = (
+_SAVINGS_NOTE = (
     "What a measure saves is what the finished plan would lose without it. Measures affect each other, so their "
     "savings do not add up to the plan's."
 )
@@ -40,7 +40,8 @@ class Measures:
         money = f" ({self._outlay.unit})" if self._outlay else ""
         self.figure_titles = [f"Cost{money}", *[f"Grant{money}"] * self._has_grants]
         self.figure_titles += [f"Saves {in_sentence(c.label)} ({spoken_unit(c.unit)})" for c in self._saved]
-        self.note = SAVINGS_NOTE if self._saved else ""
+        costs = f"Costs are {self._outlay.meaning}. " if self._outlay and self._outlay.meaning else ""
+        self.note = costs + _SAVINGS_NOTE * bool(self._saved)
 
     def blocks(self, plan: Plan, year: int | None = None) -> Iterator[Block]:
         """Of the whole plan, or of one year's work."""

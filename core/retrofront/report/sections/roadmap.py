@@ -4,6 +4,7 @@ import collections
 from collections.abc import Mapping
 from typing import Any
 
+from retrofront.plugins.records import KEEP
 from retrofront.report.blocks import Cell, Stop
 from retrofront.report.figures import cell
 from retrofront.report.subject import Subject
@@ -18,7 +19,7 @@ def steps_of(subject: Subject, plan: Plan) -> list[dict[str, Any]]:
     """The stages that have work. A plan without stages is one step."""
     if plan.roadmap:
         return [stage for stage in plan.roadmap if stage["work"]]
-    work = {name: {s: o for s, o in own.items() if o != "keep"} for name, own in plan.choices.items()}
+    work = {name: {s: o for s, o in own.items() if o != KEEP} for name, own in plan.choices.items()}
     step = {"year": 0, "work": work, "values": {}, "before": subject.result.today, "after": plan.finished}
     return [step] if any(work.values()) else []
 
