@@ -12,6 +12,9 @@ import pytest
 
 import retrofront
 from retrofront.files.weather.files import read_weather
+from retrofront.report.documents import draft_passport, report_on_paper
+from retrofront.report.page import report_html
+from retrofront.report.subject import Subject
 from support import studies
 from support.shared import ROOT
 
@@ -174,14 +177,14 @@ def test_damaged_weather(tmp_path, name):
     assert 0 < refusals(attempt) < ROUNDS
 
 
-def test_damaged_results(tmp_path):
-    from retrofront.report.page import report_html
-
-    data = json.loads((ROOT / "tests/stored/format-1/result.json").read_text(encoding="utf-8"))
+@pytest.mark.parametrize("stored", ["format-1", "format-1-with-named-plans"])
+def test_damaged_results(tmp_path, stored):
+    data = json.loads((ROOT / "tests/stored" / stored / "result.json").read_text(encoding="utf-8"))
 
     def attempt(rng):
         (tmp_path / "result.json").write_text(json.dumps(mutated(rng, data)))
-        report_html(retrofront.load_result(tmp_path))
+        subject = Subject(retrofront.load_result(tmp_path))
+        return report_html(subject), report_on_paper(subject), draft_passport(subject)
 
     assert refusals(attempt) > ROUNDS / 3
 

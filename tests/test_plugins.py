@@ -254,6 +254,19 @@ def test_hook_retrofront_details(tmp_path):
     assert plan.details["d"] == pytest.approx([2 * plan.values["investment"]])
 
 
+@pytest.mark.whole_result
+def test_hook_retrofront_cost_items(tmp_path):
+    """The items no longer add up to the investment, and a last line makes up for it."""
+    body = 'return [CostItem("cost", 0.1 * plan.purchases("cost"), label="Design")]'
+    own = plugin(tmp_path, "retrofront_cost_items", body, "plan")
+    plan = retrofront.solve(studies.load(tmp_path, studies.small(), plugins=[own])).plans[0]
+    tenth = pytest.approx(0.1 * plan["investment"])
+    assert [(line["label"], abs(line["cost"])) for line in plan.measures[-2:]] == [
+        ("Design", tenth),
+        ("Other costs", tenth),
+    ]
+
+
 def test_hook_retrofront_importers(tmp_path, cli):
     (tmp_path / "mine.py").write_text(
         "from retrofront import *\n"

@@ -13,7 +13,7 @@ from retrofront.study.model import Limit, Study
 
 _BUILDINGS_LISTED = 12
 _MOST_COLUMNS = 2  # for the keys that most rows have
-_SAID_ELSEWHERE = ("id", "type", keys.LABEL.name)
+_SAID_ELSEWHERE = ("id", "type", keys.LABEL.name, keys.ASSUMED.name)
 _SPACES, _OPTIONS = "Spaces today", "Measures"
 
 
@@ -55,6 +55,7 @@ def input_tables(study: Study) -> dict[str, list[list[str]]]:
     spaces = [(_name_of_space(study, m, s), s, space_keys(registry, s.type)) for m in listed for s in m.spaces]
     takers = {option.id: space for member in study.members for space in member.spaces for option in space.options}
     options = [(_name(o), o, option_keys(registry, o.type)) for o in study.options if o.id in takers]
+    options = [(name, option, [key for key in own if key != keys.PER]) for name, option, own in options]
     header, *rows = _table(study, "Measure", options)
     counted = [_counted_per(takers[option.id], option) for _, option, _ in options]
     priced = [[*row[:-1], per, row[-1]] for row, per in zip([header, *rows], ["Prices are", *counted], strict=True)]
@@ -95,7 +96,7 @@ def _title(name: str) -> str:
 def _in_words(study: Study, values: Mapping[str, Any], declared: Iterable[Key], between: str = "; ") -> str:
     given = {key.name: key for key in declared if values.get(key.name) not in (None, key.default)}
     shown = (key for key in given.values() if key.name not in _SAID_ELSEWHERE)
-    return between.join(f"{key.name} {_amount(study, values[key.name], key)}" for key in shown)
+    return between.join(f"{key.name} {_amount(study, values[key.name], key)}".removesuffix(f" {key.name}") for key in shown)
 
 
 def _amount(study: Study, value: Any, key: Key) -> str:

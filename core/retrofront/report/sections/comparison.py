@@ -17,7 +17,7 @@ _KG = "kg CO2e"
 
 
 def comparison(subject: Subject) -> Iterator[Block]:
-    columns, result = compared_columns(subject), subject.result
+    columns = compared_columns(subject)
     today = [_cell(today_of(subject, column), column) for column in columns]
     rows, footnotes = [Row([Cell("Today", note="if nothing is done"), *today])], list[str]()
     for entry in subject.featured:
