@@ -102,3 +102,11 @@ def test_the_hash_follows_the_code_but_not_its_line_ends(install, module, target
     assert Registry().digest == first
     path.write_bytes(path.read_bytes() + b"FACTOR = 2\n")
     assert Registry().digest != first
+
+
+def test_a_plugin_that_is_installed_later_in_the_same_process_is_found(install):
+    source = "@hookimpl\ndef retrofront_warnings(study):\n    return []"
+    install("earlier", source, "first")
+    assert Registry().versions["first"] == "earlier 1.0"
+    install("later", source, "second")
+    assert Registry().versions["second"] == "later 1.0"

@@ -17,6 +17,7 @@ from retrofront.errors import DataError, PluginError, StudyError, suggestion
 from retrofront.plugins import hookspecs
 
 LEAVE_OUT = "no:"  # before a plugin's name, in place of a file
+_MARK = f"{hookspecs.PROJECT}_impl"  # the attribute in which `hookimpl` leaves its options
 
 
 class _Call(NamedTuple):
@@ -39,7 +40,7 @@ class Hooks:
     def register(self, plugin: object, name: str) -> None:
         stand_in = types.ModuleType(name)
         known = [hook for hook in vars(hookspecs) if hook.startswith("retrofront_")]
-        for attribute in dir(plugin):
+        for attribute in _candidates(plugin):
             if (options := self._manager.parse_hookimpl_opts(plugin, attribute)) is None:
                 continue
             hook = options.get("specname") or attribute
@@ -87,11 +88,19 @@ class Hooks:
         return str(getattr(self._manager.hook, hook).get_hookimpls()[-1].plugin_name)
 
 
+def _candidates(plugin: object) -> list[str]:
+    """The attributes that may implement a hook. pluggy is slow to rule out the many others that a module has."""
+    members = vars(plugin) if inspect.ismodule(plugin) else {}
+    unmarked = {name for name, each in members.items() if not (inspect.isroutine(each) and hasattr(each, _MARK))}
+    return [name for name in dir(plugin) if name not in unmarked]
+
+
 def _items(answer: Any, kind: type) -> list[Any]:
     is_many = hasattr(answer, "__iter__") and not isinstance(answer, kind)
     return list(answer) if is_many else [answer]
 
 
+@functools.lru_cache(maxsize=256)
 def _noting(function: Callable[..., Any], plugin: str, spec: Callable[..., Any]) -> Callable[..., Any]:
     """A stand-in that takes all arguments of the hook, and passes on those that `function` names, default or not."""
     offered = list(inspect.signature(spec).parameters)
@@ -122,7 +131,7 @@ def _noting(function: Callable[..., Any], plugin: str, spec: Callable[..., Any])
         with blame(plugin, _CALL.get().doing):
             return (yield from call(values))
 
-    options = getattr(function, f"{hookspecs.PROJECT}_impl")
+    options = getattr(function, _MARK)
     is_wrapper = (options.get("wrapper") or options.get("hookwrapper")) and inspect.isgeneratorfunction(function)
     stand_in = functools.update_wrapper(wrap if is_wrapper else answer, spec)  # pluggy reads the arguments from there
     return hookspecs.hookimpl(stand_in, **options)

@@ -66,7 +66,7 @@ class Registry:
 
     @classmethod
     def built_in(cls) -> "Registry":
-        return cls(LEAVE_OUT + name for name, point in _installed().items() if not _is_own(point))
+        return cls(LEAVE_OUT + name for name, each in _installed().items() if not each.is_own)
 
     @functools.cached_property
     def digest(self) -> str:
@@ -109,10 +109,11 @@ class Registry:
         points = _installed()
         for name in (name for name in left_out if name not in points):
             raise PluginError(f"There is no installed plugin '{name}' to leave out.{suggestion(name, points)}")
-        for name, point in ((name, point) for name, point in points.items() if name not in left_out):
+        for name, each in ((name, each) for name, each in points.items() if name not in left_out):
+            point = each.point
             with blame(name, f"importing {point.value}"):
                 self.hooks.register(plugin := point.load(), name)
-            self.versions[name] = f"{point.dist.name} {point.dist.version}" if point.dist else ""
+            self.versions[name] = f"{each.package} {each.version}" if each.package else ""
             modules = (point.module, getattr(plugin, "__module__", None) or point.module)
             self._packages.update(module.split(".")[0] for module in modules)
 
@@ -175,19 +176,46 @@ class Registry:
         return sections
 
 
-def _is_own(point: importlib.metadata.EntryPoint) -> bool:
-    return point.dist is not None and point.dist.name == PROJECT
+@frozen
+class _Installed:
+    """An entry point, with the name and the version of its package."""
+
+    point: importlib.metadata.EntryPoint
+    package: str
+    version: str
+
+    @property
+    def is_own(self) -> bool:
+        return self.package == PROJECT
 
 
-def _installed() -> dict[str, importlib.metadata.EntryPoint]:
+def _installed() -> dict[str, _Installed]:
     """By name, with the built-in ones first. A name that is taken gets its package's before it: acme.solar."""
-    points: dict[str, importlib.metadata.EntryPoint] = {}
-    found = importlib.metadata.entry_points(group=PROJECT)
-    for point in sorted(found, key=lambda each: (not _is_own(each), each.name, each.value)):
-        if all(point.value != other.value for other in points.values()):
-            package = point.dist.name if point.dist else point.module
-            points[f"{package}.{point.name}" if point.name in points else point.name] = point
-    return points
+    found = _entry_points(tuple(map(_last_change, sys.path)))
+    by_name: dict[str, _Installed] = {}
+    for each in sorted(found, key=lambda each: (not each.is_own, each.point.name, each.point.value)):
+        name = each.point.name
+        if all(each.point.value != other.point.value for other in by_name.values()):
+            by_name[f"{each.package or each.point.module}.{name}" if name in by_name else name] = each
+    return by_name
+
+
+def _last_change(folder: str) -> tuple[str, int | None]:
+    try:
+        return os.path.abspath(folder), os.stat(folder or ".").st_mtime_ns
+    except OSError:
+        return folder, None
+
+
+@functools.lru_cache(maxsize=1)
+def _entry_points(path_changes: tuple[object, ...]) -> tuple[_Installed, ...]:
+    """Metadata takes longer to read than a study, so it is read again only when a folder on the path has changed."""
+
+    @functools.cache
+    def package(dist: importlib.metadata.Distribution | None) -> tuple[str, str]:
+        return (dist.name, dist.version) if dist else ("", "")
+
+    return tuple(_Installed(point, *package(point.dist)) for point in importlib.metadata.entry_points(group=PROJECT))
 
 
 @functools.lru_cache(maxsize=4)
