@@ -1,5 +1,6 @@
 """Arrays as the compiled loops take them: a block of plans at a time, with a lane for each plan."""
 
+import math
 from collections import deque
 from collections.abc import Mapping
 from typing import ClassVar
@@ -19,14 +20,14 @@ def in_blocks(rows: Floats) -> Floats:
     """From [row, plan] to [block, row, lane]. The last plan fills the last block."""
     count = -(-rows.shape[1] // LANES)
     blocks = aligned(count, len(rows), LANES)
-    padded = rows[:, np.minimum(np.arange(count * LANES), rows.shape[1] - 1)]
+    padded = rows.take(np.arange(count * LANES), axis=1, mode="clip")
     blocks[:] = padded.reshape(len(rows), count, LANES).transpose(1, 0, 2)
     return blocks
 
 
 def aligned(*dimensions: int) -> Floats:
     """An empty array that starts on a cache line, so that no vector load straddles two."""
-    size = int(np.prod(dimensions))
+    size = math.prod(dimensions)
     raw = np.empty(size + 8)
     start = -raw.ctypes.data % 64 // 8
     return raw[start : start + size].reshape(dimensions)
@@ -40,7 +41,7 @@ def empty_series() -> Floats:
 class _Loan:
     """Memory for one series. It goes back to the spares when the last array on it is gone."""
 
-    _spares: ClassVar[deque[Floats]] = deque(maxlen=12)
+    _spares: ClassVar[deque[Floats]] = deque(maxlen=24)
 
     def __init__(self) -> None:
         try:

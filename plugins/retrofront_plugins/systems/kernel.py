@@ -45,6 +45,22 @@ def peak_load(rooms: Floats, profiles: Floats, amounts: Floats, peak: Floats) ->
 
 
 @compiled
+def add_heat(rooms: Floats, lanes: Any, total: Floats, places: Any) -> None:
+    """Add the heat in each of the `lanes` of `rooms` to the matching one of the `places` in `total`."""
+    for hour in range(len(rooms)):
+        for each in range(len(lanes)):
+            total[hour, places[each]] += max(rooms[hour, lanes[each]], 0.0)
+
+
+@compiled
+def keep_warmest(supply: Floats, lanes: Any, warmest: Floats, places: Any) -> None:
+    """Raise each of the `places` in `warmest` to the matching one of the `lanes` of `supply`."""
+    for hour in range(len(supply)):
+        for each in range(len(lanes)):
+            warmest[hour, places[each]] = max(warmest[hour, places[each]], supply[hour, lanes[each]])
+
+
+@compiled
 def dispatch_heat(
     demand: tuple[Floats, Floats, Floats, Floats],
     rates: Floats,

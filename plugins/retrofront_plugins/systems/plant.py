@@ -15,9 +15,10 @@ import functools
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from retrofront import Building, Floats, Hourly, Key, Section, Simulation, hookimpl
-from retrofront_plugins.blocks import HOURS, LANES, UNUSED, Totals, in_blocks, plan_count
+from retrofront_plugins.blocks import LANES, UNUSED, Totals, empty_series, in_blocks, plan_count
 from retrofront_plugins.systems import dispatch
 from retrofront_plugins.systems.dispatch import ENERGIES, Demand, Sizing, System, demand_today, demands, water_profile
 from retrofront_plugins.systems.tariffs import premiums
@@ -80,13 +81,22 @@ class _Figures:
                 if kind == "plant_premium":
                     figures.append(premiums(self.member.carriers[carrier[0]]) @ watts / 1000)
                 else:
-                    figures.append((watts.max(axis=0) if self._hour is None else watts[self._hour]) / 1000)
+                    figures.append((_peak(watts) if self._hour is None else watts[self._hour]) / 1000)
         return np.array(figures)
 
     def _size(self, sizing: Sizing, demand: Demand, today: Callable[[], Demand]) -> Floats:
         if self._hour is None:
             return sizing.peak(demand, today)
         return (today() if sizing.is_today else demand).load_at(self._hour, sizing.with_water)
+
+
+def _peak(watts: Floats) -> Floats:
+    """By lane, of a series that is never negative."""
+    from retrofront_plugins.systems import kernel
+
+    peak = np.zeros(LANES)
+    kernel.peak_load(watts, UNUSED, UNUSED, peak)
+    return peak
 
 
 def _is_size(name: str) -> bool:
@@ -131,37 +141,56 @@ class _Network:
     """The demand of all buildings together in some plans, and the sums of their `shares` as [name, plan]."""
 
     def __init__(self, buildings: Sequence[_Figures], totals: Totals, names: Sequence[str], hourly: Hourly) -> None:
-        count = -(-plan_count(totals) // LANES) * LANES
+        blocks = range(-(-plan_count(totals) // LANES))
         self._with_supply = buildings[0].need_supply(names)
-        self._rooms = np.zeros((count, HOURS))
-        self._supply = np.zeros((count if self._with_supply else 0, HOURS))
+        self._rooms = [_zero_series() for _ in blocks]
+        self._supply = [_zero_series() if self._with_supply else UNUSED for _ in blocks]
         self._water: list[Floats] = []  # kWh a year, by building and plan
         self._profiles = np.column_stack([water_profile(each.member) for each in buildings])
-        self.shares = np.zeros((len(names), count))
+        self.shares = np.zeros((len(names), len(blocks) * LANES))
         for figures in buildings:
             prefix = f"{figures.member.id}/"
             own = {name.removeprefix(prefix): each for name, each in totals.items() if name.startswith(prefix)}
             self._add(figures, own, names, hourly.of(figures.member.id))
 
     def demands(self) -> Iterator[Demand]:
-        for block, amounts in enumerate(in_blocks(np.array(self._water))):
-            plans = slice(block * LANES, (block + 1) * LANES)
-            supply = self._supply[plans].T.copy() if self._with_supply else UNUSED
-            yield Demand(self._rooms[plans].T.copy(), supply, self._profiles, amounts)
+        for rooms, supply, amounts in zip(self._rooms, self._supply, in_blocks(np.array(self._water)), strict=True):
+            yield Demand(rooms, supply, self._profiles, amounts)
 
     def _add(self, figures: _Figures, totals: Totals, names: Sequence[str], hourly: Hourly) -> None:
         """Most plans of a portfolio leave a building as in some other, so only the distinct ones are simulated."""
-        distinct, places = np.unique(np.array(list(totals.values())), axis=1, return_inverse=True)
-        blocks, lanes = np.divmod(np.resize(places.ravel(), len(self._rooms)), LANES)
-        building, water = figures.member, np.zeros(len(self._rooms))
-        own = demands(building, dict(zip(totals, distinct, strict=True)), hourly, self._with_supply)
-        for block, demand in enumerate(own):
+        distinct, places = _distinct(totals)
+        blocks, lanes = np.divmod(np.resize(places, len(self._rooms) * LANES), LANES)
+        building, water = figures.member, np.zeros(len(lanes))
+        for block, demand in enumerate(demands(building, distinct, hourly, self._with_supply)):
             plans = np.flatnonzero(blocks == block)
-            used = slice(lanes[plans].max() + 1)
-            self._rooms[plans] += demand.rooms[:, used].T.copy().clip(0)[lanes[plans]]
-            if self._with_supply:
-                self._supply[plans] = np.maximum(self._supply[plans], demand.supply[:, used].T.copy()[lanes[plans]])
+            self._add_hours(demand, lanes[plans], plans)
             if names:
                 self.shares[:, plans] += figures(names, demand, demand_today(building, hourly))[:, lanes[plans]]
             water[plans] = demand.amounts[0, lanes[plans]]
         self._water.append(water)
+
+    def _add_hours(self, demand: Demand, lanes: NDArray[np.intp], plans: NDArray[np.intp]) -> None:
+        """Each of the `lanes` of a building's demand goes to the matching one of the `plans`."""
+        from retrofront_plugins.systems import kernel
+
+        blocks, places = np.divmod(plans, LANES)
+        for block in set(blocks.tolist()):
+            # Unsigned numbers spare the loops a test for negative ones.
+            source, target = (each[blocks == block].astype(np.uintp) for each in (lanes, places))
+            kernel.add_heat(demand.rooms, source, self._rooms[block], target)
+            if self._with_supply:
+                kernel.keep_warmest(demand.supply, source, self._supply[block], target)
+
+
+def _distinct(totals: Totals) -> tuple[Totals, list[int]]:
+    """The distinct plans in the order in which they first appear, and each plan's place among them."""
+    known: dict[tuple[float, ...], int] = {}
+    places = [known.setdefault(tuple(plan), len(known)) for plan in np.array(list(totals.values())).T.tolist()]
+    return dict(zip(totals, np.array(list(known)).T.copy(), strict=True)), places
+
+
+def _zero_series() -> Floats:
+    series = empty_series()
+    series.fill(0.0)
+    return series
