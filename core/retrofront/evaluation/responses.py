@@ -15,6 +15,8 @@ from retrofront.plugins.records import Building
 from retrofront.plugins.simulations import BLOCK, Simulation, pattern_of
 from retrofront.study.model import Study
 
+_FEW_PLANS = 256
+
 
 @frozen(eq=False)
 class Feed:
@@ -78,7 +80,7 @@ class Responder:
 
     def __call__(self, totals: Floats, wanted: Sequence[str]) -> Floats:
         """From [plan, total] to [plan, wanted response]. Equal rows are simulated once."""
-        first, inverse = distinct_rows(totals)
+        first, inverse = _distinct_among_few(totals) if len(totals) <= _FEW_PLANS else distinct_rows(totals)
         with self._naming_the_building():
             return self._caller.responses(self._inputs(totals[first]), len(first), wanted)[inverse]
 
@@ -128,3 +130,10 @@ class Responder:
     @functools.cached_property
     def _caller(self) -> Caller:
         return Caller(self.study, self.building, self.simulation, self._baseline)
+
+
+def _distinct_among_few(rows: Floats) -> tuple[Ints, Ints]:
+    """As `distinct_rows`, whose array operations take longer to start than a dictionary does to finish."""
+    places: dict[bytes, int] = {}
+    inverse = np.array([places.setdefault(row.tobytes(), len(places)) for row in rows], np.int64)
+    return np.maximum.accumulate(inverse).searchsorted(np.arange(len(places))), inverse

@@ -24,7 +24,7 @@ class Additive:
 
     def add(self, space: int, table: Floats) -> None:
         total = self.tables[space] + table if space in self.tables else table
-        if total.any():
+        if np.count_nonzero(total):
             self.tables[space] = total
         else:
             self.tables.pop(space, None)
@@ -36,7 +36,7 @@ class Additive:
         return total
 
     def __call__(self, plans: Ints) -> Floats:
-        sums = np.tile(self.constant, (len(plans), 1))
+        sums = self.constant[None].repeat(len(plans), axis=0)
         for space, table in self.tables.items():
             sums += table.take(plans[:, space], axis=0)
         return sums

@@ -216,7 +216,7 @@ def loosened(level: float, side: int) -> float:
 
 
 def tidy(values: Floats, digits: int = DIGITS) -> Floats:
-    size = np.abs(np.nan_to_num(values))
-    decimals = np.clip(digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0))), 0, 22)
-    rounded: Floats = np.round(values * 10.0**decimals) / 10.0**decimals + 0.0
+    size = np.abs(values)
+    scale = 10.0 ** (digits - 1 - np.floor(np.log10(np.where(size > 0, size, 1.0)))).clip(0, 22)
+    rounded: Floats = np.rint(values * scale) / scale + 0.0
     return rounded

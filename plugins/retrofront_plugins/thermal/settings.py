@@ -108,7 +108,7 @@ KEYS = (
 
 def profile(building: Building, name: str) -> Floats | None:
     values = building.get("profiles", {}).get(name)
-    return None if values is None else np.resize(np.array(values, float), HOURS)
+    return None if values is None else np.tile(np.array(values, float), -(-HOURS // len(values)))[:HOURS]
 
 
 def shape(building: Building, name: str) -> Floats:

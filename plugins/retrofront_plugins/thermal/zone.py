@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from retrofront import Building, DataError, Floats
 from retrofront_plugins.blocks import LANES, UNUSED, Totals, empty_series, in_blocks, plan_count
 from retrofront_plugins.ground import soil_differences
-from retrofront_plugins.thermal.network import SECONDS, Network
+from retrofront_plugins.thermal.network import SECONDS, Network, Temperatures
 from retrofront_plugins.thermal.series import INDOOR, ROOM_POWER, SERIES, VENTED
 from retrofront_plugins.thermal.settings import NO_COOLING, THERMAL_MASS, profile, shape, warmest_setpoint
 from retrofront_plugins.thermal.sunlight import SUNLIT, Sunlight, sunlit
@@ -99,19 +99,18 @@ class Zone:
 
         surfaces, step = sunlit(totals), self.network(totals).step
         rows = np.zeros((kernel.SURFACES + len(surfaces), plan_count(totals)))
-        answers = {
-            kernel.PER_MASS: step(1, 0, 0, 0, 0),
-            kernel.PER_INTERNAL: step(0, 0, 1, 0, 0),
-            kernel.PER_SUN: step(0, 0, 0, 1, 0),
-        }
+        # One step answers for all inputs: each is 1 in its own row, and 0 in the others.
+        inputs = [kernel.PER_MASS, kernel.PER_INTERNAL, kernel.PER_SUN, kernel.PER_SOIL]
+        mass, internal, sun, soil, heating = np.eye(len(inputs) + 1)[:, :, None]
+        answers = step(mass, 0, internal, sun, heating, soil)
+        for row, per in enumerate(inputs):
+            rows[kernel.AIR + per], rows[kernel.MASS + per] = answers.air[row], answers.mass_end[row]
+        power = Temperatures(answers.mass_end[-1], answers.air[-1])
+        rows[kernel.RISE], rows[kernel.WATTS] = power.mass_end / power.air, 1 / power.air
         hours = self._hours
         if "ground:steady" in totals:
-            answers[kernel.PER_SOIL], hours = step(0, 0, 0, 0, 0, soil=1), self._hours_with_soil
+            hours = self._hours_with_soil
             rows[kernel.H_GROUND], rows[kernel.H_WAVE] = totals["ground:steady"], totals.get("ground:wave", 0.0)
-        for per, answer in answers.items():
-            rows[kernel.AIR + per], rows[kernel.MASS + per] = answer.air, answer.mass_end
-        power = step(0, 0, 0, 0, 1)
-        rows[kernel.RISE], rows[kernel.WATTS] = power.mass_end / power.air, 1 / power.air
         rows[kernel.COOLED] = 1 - totals.get("uncooled", 0.0)
         for row, name in enumerate(surfaces, kernel.SURFACES):
             rows[row] = totals[name]
