@@ -1,5 +1,7 @@
 """Plans as numbers. A plan is a row of integers: its choice in each space of the study, member by member."""
 
+import functools
+
 import numpy as np
 from attrs import frozen
 
@@ -11,7 +13,7 @@ Choices = dict[str, dict[str, str]]  # by member and space: an option's id, or "
 Years = dict[str, dict[str, int]]  # by member and changed space
 
 
-@frozen(eq=False)
+@frozen(eq=False, slots=False)
 class Decision:
     """A space and its choices. Choice 0 keeps it. The others are each option in each year of work."""
 
@@ -34,7 +36,7 @@ class Decision:
         """For each choice of an option: the number of its year of work, from 0."""
         return (np.arange(self.size) - 1) % len(self.work_years)
 
-    @property
+    @functools.cached_property
     def parts(self) -> Ints:
         """For each choice: 0 for the kept part, or the option's number from 1."""
         return (np.arange(self.size) - 1) // len(self.work_years) + 1

@@ -213,7 +213,7 @@ class Tabulator:
         """Add one space's `amounts`, which are by part, each times `factor`."""
         if total.among is not None:
             amounts = amounts * self._are_among(space, total.among)
-        if not amounts.any():
+        if not np.count_nonzero(amounts):
             return
         new, old = self._timing(space)
         new, old = amounts[self.decisions[space].parts, None] * new, amounts[0] * old  # [choice, slot]

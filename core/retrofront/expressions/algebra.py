@@ -11,6 +11,8 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 from attrs import field, frozen
 
+_NUMBER = (float, int, Real)  # the first two are real too, and far quicker to test for
+
 
 @frozen(cache_hash=True)
 class Among:
@@ -152,15 +154,14 @@ class Linear(_Symbolic):
         return f"Linear{self.key}"
 
     def __add__(self, other: Any) -> Any:
-        if isinstance(other, Real):
-            return Linear(self.terms, self.constant + float(other))
         if not isinstance(other, Linear):
-            return NotImplemented
+            return Linear(self.terms, self.constant + float(other)) if isinstance(other, _NUMBER) else NotImplemented
         if not (self.terms and other.terms):  # the terms are never changed, so they can be shared
             return Linear(self.terms or other.terms, self.constant + other.constant)
-        terms = dict(self.terms)
-        for term, weight in other.terms.items():
-            terms[term] = terms.get(term, 0.0) + weight
+        terms = self.terms | other.terms
+        if len(terms) < len(self.terms) + len(other.terms):  # some are in both
+            for term, weight in other.terms.items():
+                terms[term] = self.terms.get(term, 0.0) + weight
         return Linear(terms, self.constant + other.constant)
 
     def __mul__(self, other: Any) -> Any:
@@ -168,9 +169,11 @@ class Linear(_Symbolic):
             if self.terms and other.terms:
                 raise NotLinear("multiplies two totals")
             return self * other.constant if self.terms else other * self.constant
-        if not isinstance(other, Real):
+        if not isinstance(other, _NUMBER):
             return NotImplemented
         factor = float(other)
+        if factor == 1 or not self.terms:
+            return Linear(self.terms, self.constant * factor)
         terms = {term: weight * factor for term, weight in self.terms.items()} if factor else {}
         return Linear(terms, self.constant * factor)
 

@@ -4,6 +4,7 @@ A total is asked for at a *slot*: standing in a period, first bought in a year, 
 left over at the end. A period is a run of years in which no work is done.
 """
 
+import bisect
 import functools
 
 import numpy as np
@@ -17,9 +18,10 @@ class Timeline:
     years: int
     starts: tuple[int, ...]  # period p acts from year starts[p] + 1
 
-    @classmethod
-    def of(cls, years: int, work_years: tuple[int, ...]) -> "Timeline":
-        return cls(years, tuple(sorted({0, *work_years})))
+    @staticmethod
+    @functools.lru_cache(maxsize=64)
+    def of(years: int, work_years: tuple[int, ...]) -> "Timeline":
+        return Timeline(years, tuple(sorted({0, *work_years})))
 
     @property
     def periods(self) -> int:
@@ -31,7 +33,7 @@ class Timeline:
 
     def period_after(self, year: int) -> int:
         """The period that follows the work of `year`."""
-        return sum(start <= year for start in self.starts) - 1
+        return bisect.bisect_right(self.starts, year) - 1
 
     def first(self, year: int) -> int:
         return self.periods + year

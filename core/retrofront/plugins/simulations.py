@@ -1,5 +1,6 @@
 """Simulations: responses that are not sums over the parts."""
 
+import functools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
 
@@ -74,6 +75,7 @@ class Simulation:
         return self.for_plants == bool(building.serves) and pattern_of(response, self.outputs) is not None
 
 
+@functools.lru_cache(maxsize=16384)
 def pattern_of(name: str, patterns: tuple[str, ...]) -> str | None:
     """The first that matches."""
     return next((p for p in patterns if (name.startswith(p[:-1]) if p.endswith("*") else name == p)), None)
