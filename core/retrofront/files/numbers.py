@@ -3,6 +3,8 @@
 import re
 from collections.abc import Iterable
 
+# Most numbers are like this, and mean the same everywhere. Three decimals could be thousands.
+_SIMPLE = re.compile(r"-?\d{1,20}(?:\.(?:\d{1,2}|\d{4,20}))?")
 _GROUPED = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d*)?")
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _SEPARATED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(\1\d{3})*((?!\1)[.,]\d+)?")
@@ -27,6 +29,8 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str:
 
 def parse_number(text: str, mark: str) -> float:
     """`mark` is the table's decimal mark, which decides what 1,234 and 1.234 mean."""
+    if _SIMPLE.fullmatch(text):
+        return float(text)
     text = text.translate(_SPACES).strip()
     if _GROUPED.fullmatch(text):
         return float(re.sub("[ '’]", "", text).replace(",", "."))

@@ -18,6 +18,7 @@ MOST_MB = 30
 MOST_ROWS = 600_000
 MOST_CELLS = 5_000_000
 _HEADER_WITHIN = 50  # rows
+_AS_THEY_ARE = (Stored, Uncomputed)  # cells that are not plain text
 IsHeader = Callable[[Sequence[str]], bool]
 
 
@@ -74,7 +75,7 @@ def _check_whole(table: Table, text: str, delimiter: str) -> None:
 
 
 def _clean(row: Sequence[str]) -> list[str]:
-    return [cell if isinstance(cell, Stored | Uncomputed) else cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]
+    return [cell if isinstance(cell, _AS_THEY_ARE) else cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in row]
 
 
 def _table(source: str, rows: Iterator[tuple[int, list[str]]], is_header: IsHeader, delimiter: str) -> Table | None:

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from retrofront.arrays import Floats
 from retrofront.errors import mistake
 from retrofront.files.tables import MOST_ROWS
 from retrofront.files.weather.assemble import Rows
@@ -34,9 +35,9 @@ def read_epw(path: Path, text: str, given: Mapping[str, float]) -> Weather:
     for number, fields in rows:
         if len(fields) < _NEEDED:
             raise mistake(path, f"line {number}", "the row is cut off before its radiation fields.")
-    stamps = np.array([[_number(field) for field in fields[1:4]] for _, fields in rows]).reshape(-1, 3)
-    month, day, hour = np.where(np.abs(stamps) < 100, stamps, -1).astype(np.int64).T
-    columns = {name: np.array([_number(fields[at]) for _, fields in rows]) for name, at in _FIELDS.items()}
+    stamps = np.array([_numbers([fields[at] for _, fields in rows]) for at in (1, 2, 3)])
+    month, day, hour = np.where(np.abs(stamps) < 100, stamps, -1).astype(np.int64)
+    columns = {name: _numbers([fields[at] for _, fields in rows]) for name, at in _FIELDS.items()}
     # The format counts hours from 1 to 24, but some programs write 0 to 23.
     hour = hour - (not (hour == 0).any() or (hour == 24).any())
     dated = Rows(np.array([n for n, _ in rows]), month, day, hour, columns)
@@ -68,6 +69,13 @@ def _place(location: list[str]) -> dict[str, float]:
     at = min(fitting)[1] if fitting else 6
     found = zip(("latitude", "longitude", "utc_offset"), numbers[at:], strict=False)
     return {name: value for name, value in found if math.isfinite(value)}
+
+
+def _numbers(fields: list[str]) -> Floats:
+    try:
+        return np.array(list(map(float, fields)))
+    except ValueError:
+        return np.array(list(map(_number, fields)))
 
 
 def _number(field: str) -> float:

@@ -31,6 +31,7 @@ _FORMATS = (
     "%m/%d/%y %H:%M",
 )
 _TIME_OF_DAY = re.compile(r"(\d{1,2}):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?$", re.IGNORECASE)
+_DAY_COUNT = re.compile(r"\d{5}([.,]\d+)?")
 _HOUR = timedelta(hours=1)
 
 
@@ -114,7 +115,7 @@ def _number(text: str) -> float:
 
 
 def _is_day_count(text: str) -> bool:
-    return bool(re.fullmatch(r"\d{5}([.,]\d+)?", text))
+    return bool(_DAY_COUNT.fullmatch(text))
 
 
 def _parsed(source: str, texts: Sequence[str]) -> list[datetime]:
@@ -135,7 +136,7 @@ def _parse(text: str, form: str) -> datetime:
     """To the nearest minute, as sums of 1/24 in a spreadsheet end at 12:59:59.999."""
     if _is_day_count(text):
         return datetime(1899, 12, 30) + timedelta(minutes=round(_number(text) * 1440))
-    text, days_later = re.subn(r"(?<=[ T])24(?=:00)", "00", text)
+    text, days_later = re.subn(r"(?<=[ T])24(?=:00)", "00", text) if "24:00" in text else (text, 0)
     if form:
         seconds = re.search(r"(?<=:\d\d):(\d\d(?:\.\d+)?)", text)
         whole_minutes = text[: seconds.start()] + text[seconds.end() :] if seconds else text
@@ -145,6 +146,8 @@ def _parse(text: str, form: str) -> datetime:
         found = datetime.fromisoformat(text)
     if not 1 < found.year < 9999:
         raise ValueError(text)
+    if not (days_later or found.second or found.microsecond):
+        return found
     return (found + timedelta(days=days_later, seconds=30)).replace(second=0, microsecond=0)
 
 

@@ -25,10 +25,15 @@ class Sun:
 
     def heights(self, later: float = 0.0) -> Floats:
         """As [moment, hour]: the height above the horizon at five moments of each hour, or so many hours later."""
-        # The height is smooth and periodic, so turning the phases of its spectrum moves it in time.
-        moments = later + np.array([-0.4, -0.2, 0, 0.2, 0.4])[:, None]
-        turned = np.fft.rfft(self.height) * np.exp(2j * np.pi * np.fft.rfftfreq(HOURS) * moments)
-        return np.asarray(np.fft.irfft(turned, HOURS).clip(0))
+        return _heights(self, later).copy()
+
+
+@functools.lru_cache(maxsize=64)
+def _heights(sun: Sun, later: float) -> Floats:
+    # The height is smooth and periodic, so turning the phases of its spectrum moves it in time.
+    moments = later + np.array([-0.4, -0.2, 0, 0.2, 0.4])[:, None]
+    turned = np.fft.rfft(sun.height) * np.exp(2j * np.pi * np.fft.rfftfreq(HOURS) * moments)
+    return np.asarray(np.fft.irfft(turned, HOURS).clip(0))
 
 
 @functools.lru_cache(maxsize=64)
