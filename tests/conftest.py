@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 
@@ -6,6 +7,12 @@ import pytest
 import retrofront
 from retrofront.cli.main import main
 from support.shared import shared
+
+
+def pytest_collection_finish():
+    """The garbage collector would go through all that was imported again and again, which takes many seconds in all."""
+    gc.freeze()
+    gc.set_threshold(100_000)  # as the command line does
 
 
 @pytest.fixture(autouse=True)

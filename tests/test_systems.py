@@ -119,8 +119,9 @@ def test_a_system_and_its_backup_deliver_just_the_heat_that_is_needed(seed):
 
     rates[:, :2] = 1 / 3
     run(0.0)
-    assert 3 * own + 0.8 * backup == pytest.approx(needed)
-    assert 3 * own == pytest.approx(np.minimum(needed, capacity), abs=1e-6)
+    # pytest.approx would take seconds, as it compares one number at a time.
+    assert (np.abs(3 * own + 0.8 * backup - needed) <= np.maximum(1e-6 * needed, 1e-12)).all()
+    assert (np.abs(3 * own - np.minimum(needed, capacity)) <= 1e-6).all()
     assert sums.sum(axis=0) == pytest.approx((own + backup).sum(axis=0))
     rates[:, 1] = 0
     run(0.45)

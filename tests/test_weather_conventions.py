@@ -148,12 +148,16 @@ def heat(tmp_path, weather):
     return values["space_heating"], values["overheating"]
 
 
+@pytest.fixture(scope="module")
+def heat_of_epw(tmp_path_factory):
+    return functools.cache(lambda city: heat(tmp_path_factory.mktemp(city), shared(f"weather/{city}.epw")))
+
+
 @pytest.mark.parametrize("city", CITIES)
 @pytest.mark.parametrize("form", EXACT | NEARLY)
-def test_each_convention_gives_the_heat_of_the_epw(tmp_path, city, form):
+def test_each_convention_gives_the_heat_of_the_epw(tmp_path, heat_of_epw, city, form):
     written = read(tmp_path, (EXACT | NEARLY)[form](year_of(city)))
-    expected = heat(tmp_path, shared(f"weather/{city}.epw"))
-    assert heat(tmp_path, written) == pytest.approx(expected, rel=1e-6 if form in EXACT else 0.01)
+    assert heat(tmp_path, written) == pytest.approx(heat_of_epw(city), rel=1e-6 if form in EXACT else 0.01)
 
 
 @pytest.mark.parametrize("city", CITIES)
