@@ -47,7 +47,7 @@ def true_points(points: np.ndarray, front: np.ndarray) -> int:
 def run() -> None:
     study = retrofront.load(SHARED / "studies/lamella.toml")
     front = np.array(json.loads((SHARED / "reference/lamella.json").read_text())["fronts"][0]["points"])
-    ours, result = timed(lambda: retrofront.solve(study, NAMES, "complete"))
+    ours, result = timed(lambda: retrofront.solve(study, NAMES, "complete", front_only=True))
     theirs, visited = timed(lambda: evolve(problem_of(study, NAMES), ("n_gen", 3000)), 1)
     found = np.array([[plan.values[name] for name in NAMES] for plan in result.plans])
     report("complete lamella front, NSGA-II / retrofront", f"{theirs:.1f} s / {ours:.2f} s = {theirs / ours:.0f}")

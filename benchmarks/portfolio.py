@@ -9,10 +9,12 @@ from pathlib import Path
 import numpy as np
 
 import retrofront
+from named import measure_named
 from retrofront.arrays import one_thread
 from retrofront.milp.fitting import Linearisation
 from retrofront.milp.model import Model
 from retrofront.report.page import report_html
+from retrofront.report.subject import Subject
 from retrofront.solvers import highs
 from retrofront.solvers.matrices import compile_model
 from retrofront.solvers.program import Program
@@ -45,7 +47,7 @@ def command(study: Path) -> tuple[float, float, dict]:
 def measure_report(what: str, folder: Path, seconds: float) -> None:
     """`seconds` is the whole command's, with the report in it."""
     result = retrofront.load_result(folder)
-    writing, page = timed(lambda: report_html(result).encode(), 1)
+    writing, page = timed(lambda: report_html(Subject(result)).encode(), 1)
     report(f"report of {what}: size", f"{len(page) / 1e6:.1f} MB")
     rest = seconds - writing
     report(
@@ -78,6 +80,7 @@ def run() -> None:
         seconds, _, result = command(small)
         plans = result["plans"]
         report(f"50 buildings: worst gap of {len(plans)} plans", f"{max(plan['gap'] for plan in plans):.4%}")
+        measure_named("50 buildings", result, seconds)
         peer = 100 * one_milp(small, [plans[at]["values"]["investment"] for at in SAMPLED])
         what = f"100 points from one MILP in HiGHS ({len(SAMPLED)} timed) / the whole command"
         report(what, f"{peer:.0f} s / {seconds:.1f} s = {peer / seconds:.1f}")
@@ -92,4 +95,5 @@ def run() -> None:
         report("500 buildings / 50", f"{large:.0f} s / {seconds:.1f} s = {large / seconds:.1f}")
         report("500 buildings: peak memory of all processes", f"{megabytes:,.0f} MB")
         report("500 buildings: worst gap", f"{max(plan['gap'] for plan in result['plans']):.4%}")
+        measure_named("500 buildings", result, large)
         measure_report("500 buildings", stock.with_suffix(""), large)

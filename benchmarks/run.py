@@ -16,6 +16,7 @@ BENCHMARKS = (
     "portfolio",
     "stages",
     "owner",
+    "named",
     "reports",
     "reading",
     "calibration",

@@ -6,6 +6,7 @@ from typing import Any
 from attrs import asdict
 
 from retrofront.plugins.records import KEEP
+from retrofront.report.conditions import in_plain_words
 from retrofront.report.figures import grade_colours, title
 from retrofront.report.sections import chart, roadmap, scenarios
 from retrofront.report.sections.measures import Line, Measures
@@ -40,7 +41,7 @@ def payload(subject: Subject) -> dict[str, Any]:
             "notes": own.notes,
             "stops": [stops[stop] for stop in roadmap.stops(subject, own)] if subject.has_stages else [],
             "scenarios": [_rounded(subject, values) for values in own.scenarios.values()],
-            "breaks": [list(map(subject.condition, own.breaks.get(name, [])[:5])) for name in own.scenarios],
+            "breaks": [in_plain_words(subject, own.breaks.get(name, [])) for name in own.scenarios],
         }
 
     plans = list(map(plan, subject.entries))

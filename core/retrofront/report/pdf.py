@@ -62,7 +62,7 @@ def _widths(table: Table) -> list[int]:
     words = [[max(title.split(), key=len, default="") for title in table.header]] if table.header else []
     widths = [min(max(map(len, column)), _WIDEST) + 3 for column in zip(*rows, *words, strict=True)]
     if table.name == "inputs" and table.header:  # its last column is a list
-        widths[-1] = 2 * _WIDEST
+        widths[-1] = _WIDEST + 20
     if table.turns:  # its columns are alike
         widths = [30, *[max(widths[1:])] * (len(widths) - 1)]
     return widths if table.header else [1, 3]

@@ -1,7 +1,6 @@
 """A result as a report speaks of it: its plans in one numbered list, and its parts and years by their names."""
 
 import datetime
-import re
 
 import numpy as np
 from attrs import define, field
@@ -94,15 +93,6 @@ class Subject:
 
     def option(self, name: str) -> str:
         return self._label("options", name, name)
-
-    def condition(self, text: str) -> str:
-        """A limit or a rule, with its objective's label and with years of the calendar."""
-        labels = {column.name: column.label for column in self.result.columns}
-        first, space, rest = text.partition(" ")
-        return re.sub(r"\bof year (\d{1,3})\b", self._in_calendar, labels.get(first, first) + space + rest)
-
-    def _in_calendar(self, found: re.Match[str]) -> str:
-        return f"of {self.first_year + int(found[1])}"
 
     def _label(self, kind: str, key: str, otherwise: str) -> str:
         return str(self.result.study.get("labels", {}).get(kind, {}).get(key, otherwise))

@@ -67,6 +67,7 @@ def _table(study: Study, title: str, records: Sequence[tuple[str, Record, list[K
     stated = (key for _, record, own in records for key in own if record.states(key))
     counts = collections.Counter((key.name, key.unit) for key in stated if key.kind == "number" and key.unit)
     columns = [column for column, _ in counts.most_common(_MOST_COLUMNS)]
+    columns.sort(key=lambda column: not column[1].startswith("money"))
     rows = [[title, *(f"{_title(name)} ({study.spelt(unit)})" for name, unit in columns), "Other values"]]
     for name, record, own in records:
         by_column = {(key.name, key.unit): record.get(key.name) for key in own}
@@ -78,7 +79,7 @@ def _table(study: Study, title: str, records: Sequence[tuple[str, Record, list[K
 
 
 def _counted_per(space: Space, option: Option) -> str:
-    return {"m²": "per m²", "pcs": "per piece", "": "in all"}[quantity_of(space, option.get("per"))[1]]
+    return {"m²": "per\u00a0m²", "pcs": "per\u00a0piece", "": "in\u00a0all"}[quantity_of(space, option.get("per"))[1]]
 
 
 def _name(record: Record) -> str:
@@ -96,11 +97,11 @@ def _title(name: str) -> str:
 def _in_words(study: Study, values: Mapping[str, Any], declared: Iterable[Key], between: str = "; ") -> str:
     given = {key.name: key for key in declared if values.get(key.name) not in (None, key.default)}
     shown = (key for key in given.values() if key.name not in _SAID_ELSEWHERE)
-    return between.join(f"{key.name} {_amount(study, values[key.name], key)}".removesuffix(f" {key.name}") for key in shown)
+    return between.join(f"{key.name} {_amount(study, values[key.name], key)}" for key in shown)
 
 
 def _amount(study: Study, value: Any, key: Key) -> str:
-    unit = "" if key.unit == "share" else study.spelt(key.unit).partition(",")[0]
+    unit = "" if key.unit in ("share", key.name) else study.spelt(key.unit).partition(",")[0]
     if value is None:
         return ""
     if key.kind == "table":

@@ -22,6 +22,7 @@ from retrofront.results.highlights import BALANCE, balanced, by_role, is_always_
 from retrofront.results.record import Column
 from retrofront.search.answering import FINISHING, answer, new_search
 from retrofront.search.cheapest import cheapest_tie
+from retrofront.search.methods import MILP
 from retrofront.search.run import Run, Search
 from retrofront.study import keys
 from retrofront.verify import Verdict, proof_of_best
@@ -78,7 +79,7 @@ class Naming:
         out_of_time = self._verdict.proof.partial or time.monotonic() > self._search.run.deadline
         if _gap(known) <= _NEAR_ENOUGH or out_of_time or self.was_interrupted:
             return start, known
-        search = new_search(question, inventory, (), self._run_for(column))
+        search = new_search(question, inventory, (), self._run_for(column, known))
         search.archive.add(start[None], np.array([[score]]), np.zeros(1))
         try:
             verdict = answer(search)[0]
@@ -90,15 +91,18 @@ class Naming:
         found = proof_of_best(verdict, 0, label, float(verdict.scores[0, 0]))
         return verdict.plans[0], min(found, known, key=_gap)
 
-    def _run_for(self, column: Column) -> Run:
+    def _run_for(self, column: Column, known: Proof) -> Run:
         """With counters of its own, and the rest of the time limit. The thesis's way finds no optimum, so it is off."""
         run = self._search.run
+        # Where the integer program has nearly found this end of the front, pruning has given up on it before.
+        goes_on = known.method == MILP.title and _gap(known) <= run.thresholds.poor_gap
+        search = {**run.settings.search, "correct": True} | ({"method": MILP.name} if goes_on else {})
 
         def progress(step: str, share: float | None) -> None:
             run.progress(step if step == FINISHING else f"{column.label}: {step}", share)
 
         usual = {key.name: key.default for key in keys.LINEARISATION}
-        settings = evolve(run.settings, search={**run.settings.search, "correct": True}, linearisation=usual)
+        settings = evolve(run.settings, search=search, linearisation=usual)
         return evolve(run, settings=settings, progress=progress, counts={"solves": 0})
 
 

@@ -87,7 +87,7 @@ function showScenarios(shown) {
     return varying.map(([name, all]) => [`${column.title}: ${name}`, ...all.map((values) => figure(values[at], column.unit))]);
   });
   const broken = shown.flatMap((index) => data.plans[index].breaks.flatMap((own, at) =>
-    own.length ? [element("p", {}, element("strong", {}, `In ‘${names[at]}’`), ` ${planName(index)} breaks ${own.join("; ")}.`)] : []));
+    own ? [element("p", {}, element("strong", {}, `In ‘${names[at]}’`), ` ${planName(index)} breaks the limits: ${own}.`)] : []));
   byId("scenarios").replaceChildren(heading("If the future turns out otherwise"), table(["In the scenario", ...names], rows), ...broken, ...note(data.notes.scenarios));
 }
 

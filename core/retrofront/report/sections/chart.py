@@ -40,8 +40,7 @@ def first_axes(subject: Subject) -> tuple[Column, Column, Column | None]:
     objectives, outlay, columns = subject.result.objectives, subject.role("outlay"), plotted(subject)
     with_limit = {limit["of"] for limit in subject.result.limits}
     limited = [each for each in columns if each.name in with_limit and not each.grades and each != outlay]
-    is_objectives_trade = len(objectives) > 1 and outlay not in objectives and not limited
-    across = objectives[1] if is_objectives_trade else outlay or objectives[-1]
+    across = outlay or objectives[-1]
     up = next((each for each in [*limited, *objectives, *columns] if each != across), across)
     return across, up, next((each for each in objectives if each not in (across, up)), None)
 

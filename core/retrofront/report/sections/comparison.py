@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from attrs import evolve
 
 from retrofront.report.blocks import Block, Cell, Row, Table, Text
+from retrofront.report.conditions import in_plain_words
 from retrofront.report.figures import cell, in_sentence, title
 from retrofront.report.sections.measures import work_of
 from retrofront.report.subject import Entry, Subject
@@ -80,11 +81,7 @@ def verdict(subject: Subject, entry: Entry) -> Iterator[str]:
     assert entry.package is not None
     breaks, beaten_by, outlay = entry.package.breaks, entry.package.beaten_by, subject.role("outlay")
     if breaks:
-        more = f"; and {len(breaks) - 5} more" * (len(breaks) > 5)
-        broken = "; ".join(in_sentence(subject.condition(each)) for each in breaks[:5]).replace(
-            ": the plan", ", but it"
-        )
-        yield f"breaks {'a limit' if len(breaks) == 1 else 'limits'}: {broken}{more}."
+        yield f"breaks the limits: {in_plain_words(subject, breaks)}."
     else:
         yield "keeps every limit and rule." if subject.result.conditions else "has no limit to break."
     if rival := subject.rival_of(entry.plan):

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from retrofront.report.blocks import Block, Cell, Heading, Row, Table, Text, Timeline
+from retrofront.report.conditions import in_plain_words
 from retrofront.report.figures import cell, in_sentence, title
 from retrofront.report.sections import roadmap
 from retrofront.report.sections.measures import Measures, work_of
@@ -80,7 +81,7 @@ def _why(subject: Subject, entry: Entry, steps: int) -> str:
         return "The owner has chosen these years."
     labels = ", ".join(in_sentence(column.label) for column in subject.result.objectives)
     reason = f"for the {in_sentence(entry.title)}" if entry.titles else f"as a trade-off between {labels}"
-    conditions = "; ".join(in_sentence(subject.condition(each)) for each in subject.result.conditions[:20])
+    conditions = in_plain_words(subject, subject.result.conditions, 20)
     within = f" They keep these limits: {conditions}." if conditions else ""
     return f"The years were chosen together with the measures, {reason}, and allow for parts that wear out.{within}"
 

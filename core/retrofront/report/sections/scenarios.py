@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from retrofront.report.blocks import Block, Cell, Row, Table, Text
+from retrofront.report.conditions import in_plain_words
 from retrofront.report.figures import cell, title
 from retrofront.report.subject import Subject
 from retrofront.results.record import Plan
@@ -28,4 +29,4 @@ def scenarios(subject: Subject, plan: Plan) -> Iterator[Block]:
                 rows.append(Row([Cell(f"{title(column)}, {name}"), *(cell(value, column) for value in values)]))
     yield Table("scenarios", ["In the scenario", *plan.scenarios], rows, figures_from=1)
     for name, broken in plan.breaks.items():
-        yield Text(f"this plan breaks {'; '.join(map(subject.condition, broken[:5]))}.", lead=f"In ‘{name}’")
+        yield Text(f"this plan breaks the limits: {in_plain_words(subject, broken)}.", lead=f"In ‘{name}’")

@@ -4,7 +4,8 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from retrofront.report.blocks import Block, Cell, Heading, Row, Table, Text, text_rows
-from retrofront.report.figures import cell, in_sentence
+from retrofront.report.conditions import in_plain_words, with_calendar_years
+from retrofront.report.figures import cell
 from retrofront.report.subject import Subject
 from retrofront.results.trust import MOST_WITH_RANGES
 from retrofront.results.wording import effort, spoken_unit
@@ -34,17 +35,16 @@ def trust(subject: Subject) -> Iterator[Block]:
     yield from _bills(subject)
     yield from _assumed(subject)
     yield from _ranges(subject)
-    yield from (Text(warning, style="alert") for warning in result.warnings)
+    yield from (Text(with_calendar_years(subject, warning), style="alert") for warning in result.warnings)
     yield Text(
         "treats a building as one room, hour by hour through a year. It knows nothing of single flats, damp or "
         "habits, and real savings are often smaller than calculated.",
         lead="The model",
     )
     yield Text("are those of the study, below. They are usually less certain than the model.", "Prices and lifetimes")
-    if conditions := [in_sentence(subject.condition(each)) for each in result.conditions[:_MOST_CONDITIONS]]:
-        more = len(result.conditions) - len(conditions)
+    if result.conditions:
         lead = "Every plan but the owner's own meets:" if subject.packages else "Every plan meets:"
-        yield Text("; ".join(conditions) + (f", and {more:,} more." if more else "."), lead)
+        yield Text(f"{in_plain_words(subject, result.conditions, _MOST_CONDITIONS)}.", lead)
 
 
 def inputs(subject: Subject) -> Iterator[Block]:
