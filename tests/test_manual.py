@@ -61,6 +61,15 @@ def test_the_guide_leads_from_bills_and_a_price_list_to_a_pdf(cli, tmp_path):
         assert words in text
     assert "To be supplied" in (block / "passport.html").read_text(encoding="utf-8")
 
+    # Two slips: the total of a row as its price, and a change with no new calibration.
+    prices.active["D4"] = 1654 * 135
+    prices.save(block / "prices.xlsx")
+    (block / "study.toml").write_text(f"{study}\ntax = 0.19", encoding="utf-8")
+    errors = cli("check", "block/fitted.toml")[2]
+    assert "options[2.1]: `cost` is 223,290 per m². Give the price of one m²" in errors
+    assert "study.toml has changed" in errors
+    assert "tables.xlsx" not in errors
+
 
 def test_the_readme_s_study_runs_with_its_plugin(cli, tmp_path):
     readme = (ROOT / "README.md").read_text(encoding="utf-8")

@@ -125,7 +125,7 @@ def test_the_first_table_and_the_chart_have_each_named_plan_and_package(visit, o
             "Payback (years)": plan["payback"],
         }
         assert {title: shown[title] for title in wanted} == wanted
-    assert "The board's breaks the limits: energy class at most A, but it has" in page.inner_text("#first")
+    assert "The board's breaks the limits: energy class A or better, but it has" in page.inner_text("#first")
     assert f"plan {result['packages']['board']['beaten_by'] + 1} does better" in page.inner_text("#first")
     tags = page.locator(".comparison .tag").all_inner_texts()
     assert page.locator("#scatter .textpoint").all_text_contents() == ["Today", *tags]

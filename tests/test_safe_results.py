@@ -59,9 +59,9 @@ def test_ctrl_c_keeps_the_plans_so_far_and_an_earlier_result(tmp_path, cli, monk
     assert 5 < len(partial.plans) < 30
 
 
-@pytest.mark.parametrize("number", range(1, FORMAT + 1))
-def test_a_stored_study_and_result_of_each_format_open_whole(number):
-    folder = ROOT / f"tests/stored/format-{number}"
+@pytest.mark.parametrize("name", [*(f"format-{n}" for n in range(1, FORMAT + 1)), "format-1-with-named-plans"])
+def test_a_stored_study_and_result_of_each_format_open_whole(name):
+    folder = ROOT / "tests/stored" / name
     study, result = retrofront.load(folder / "study.toml"), retrofront.load_result(folder)
     assert json.loads(result.to_json()) == json.loads((folder / "result.json").read_text(encoding="utf-8"))
     for plan in result.plans:

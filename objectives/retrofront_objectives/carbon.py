@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from retrofront import Objective, PlanView, Series, hookimpl
+from retrofront import Objective, PlanView, Series, Study, hookimpl
 from retrofront_objectives.families import bought, changes, savings
 
 _UNIT = "kg CO2e"
@@ -28,11 +28,22 @@ def emissions(plan: PlanView) -> Series:
     return np.asarray(embodied(plan) + operational(plan))
 
 
+def _note(study: Study) -> str:
+    return f"Carbon is that of {study.years} years, from the energy and from the work itself."
+
+
 @hookimpl
 def retrofront_objectives() -> list[Objective]:
     meaning = "emissions over all years, from energy bought and from every purchase"
     ghg = Objective(
-        "ghg", _UNIT, "min", lambda plan: emissions(plan).sum(), meaning=meaning, label="Carbon", role="carbon"
+        "ghg",
+        _UNIT,
+        "min",
+        lambda plan: emissions(plan).sum(),
+        meaning=meaning,
+        label="Carbon",
+        role="carbon",
+        note=_note,
     )
     return [
         ghg,

@@ -36,6 +36,7 @@ def cost_items(plan: PlanView) -> Iterator[CostItem]:
                 )
         rest = _in_years_of_work(plan, _beside_the_measures(view), factor)
         yield CostItem("cost", rest, building=name, label="Additional cost of the site")
+    yield CostItem("renewal", factor * plan.renewals("replacement_cost"))
 
 
 def _in_years_of_work(plan: PlanView, series: Series, factor: float) -> dict[int, Any]:

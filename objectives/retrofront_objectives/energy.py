@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from retrofront import Objective, PlanView, hookimpl
+from retrofront import Objective, PlanView, Study, hookimpl
 from retrofront_objectives.families import bought, require_heating, savings, yearly_or_zero
 
 _USEFUL = ("space_heating", "hot_water")
@@ -33,6 +33,11 @@ def _primary(*keys: str) -> Callable[[PlanView], Any]:
     return value
 
 
+def _note_on_factors(study: Study) -> str:
+    changes = any(isinstance(carrier[key], tuple) for carrier in study.carriers.values() for key in _PRIMARY)
+    return "Primary energy is a mean over all years, since its factors change." if changes else ""
+
+
 def _kwh(name: str, value: Callable[[PlanView], Any], meaning: str, **more: Any) -> Objective:
     return Objective(name, "kWh/y", "min", value, meaning=meaning, **more)
 
@@ -52,7 +57,14 @@ def _electricity_demand(plan: PlanView) -> Any:
 @hookimpl
 def retrofront_objectives() -> list[Objective]:
     amounts = [
-        _kwh("space_heating", _sum_of("space_heating"), "useful heat for the rooms", label="Heat", role="energy"),
+        _kwh(
+            "space_heating",
+            _sum_of("space_heating"),
+            "useful heat for the rooms",
+            label="Heat",
+            role="energy",
+            note=lambda study: "Heat is what the rooms need, without hot water, whatever supplies it.",
+        ),
         _kwh("hot_water", _sum_of("hot_water"), "useful heat for hot water"),
         _kwh("useful_energy", _sum_of(*_USEFUL), "useful heat for rooms and hot water"),
         _kwh("final_heating", _sum_of("final_heating"), "energy into the heating system, for the rooms"),
@@ -62,7 +74,7 @@ def retrofront_objectives() -> list[Objective]:
         _kwh("final_energy", _sum_of(*_FINAL), "heating, hot water and electricity, before solar panels"),
         _kwh("primary_non_renewable", _primary(_PRIMARY[0]), "non-renewable primary energy in what is bought"),
         _kwh("primary_renewable", _primary(_PRIMARY[1]), "renewable primary energy in what is bought"),
-        _kwh("primary_energy", _primary(*_PRIMARY), "all primary energy in what is bought"),
+        _kwh("primary_energy", _primary(*_PRIMARY), "all primary energy in what is bought", note=_note_on_factors),
     ]
     return [
         *amounts,

@@ -45,6 +45,7 @@ def retrofront_objectives() -> list[Objective]:
             monthly_charge,
             meaning=meaning,
             label="Added monthly charge per dwelling",
+            note=_note,
             role="other",
             shown_with="loan",
             gives_way=True,
@@ -58,6 +59,20 @@ def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     is_own = study.registry.objectives["monthly_charge"].value is monthly_charge
     if "monthly_charge" in asked and is_own and study.get("loan") is None:
         yield "loan", "is missing, so `monthly_charge` leaves out the investment."
+
+
+def _note(study: Study) -> str:
+    text = (
+        "The monthly charge is a dwelling's share of the loan's payments, less what the work saves in the first year."
+    )
+    text += " Below 0, the charge can fall."
+    if loan := study.get("loan"):
+        text += f" The loan is at {loan['rate'] * 100:.3g} % over {loan['years']} years."
+        if loan["share"] < 1:
+            text += f" The owner pays another {(1 - loan['share']) * 100:.3g} % of the net investment in cash."
+    if len(study.work_years) > 1:
+        text += " It counts the loan for all stages, but only what the first work saves, so it overstates late work."
+    return text
 
 
 def annuity(rate: float, years: int) -> float:

@@ -11,6 +11,9 @@ from retrofront_objectives.carbon import emissions
 from retrofront_objectives.families import MONEY
 
 Value = Callable[[PlanView], Any]
+_PAYBACK_NOTE = (
+    "Payback is when the savings first cover the investment with interest. Parts that are bought again can undo it."
+)
 
 
 def _investment(plan: PlanView) -> Any:
@@ -69,6 +72,7 @@ def retrofront_objectives() -> list[Objective]:
             lambda plan: plan.present_value(cash.costs(plan)),
             meaning="present value of all costs, less residual value, feed-in and grants",
             label="Life-cycle cost",
+            note=lambda study: f"Life-cycle cost is all that is paid in {study.years} years, in today's money.",
             role="lifetime_cost",
         ),
         Objective(
@@ -152,6 +156,7 @@ def retrofront_objectives() -> list[Objective]:
             "min",
             returns.payback,
             meaning="when the discounted gains first cover the investment",
+            note=lambda study: _PAYBACK_NOTE,
             role="return_time",
         ),
     ]

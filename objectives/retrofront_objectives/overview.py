@@ -12,11 +12,7 @@ _LOSSES = {"h_opaque": "opaque parts", "h_window": "windows", "h_ventilation": "
 @hookimpl
 def retrofront_keys() -> dict[Section, list[Key]]:
     return {
-        "building": [
-            Key(
-                "metered_heat", "kWh/y", "heat metered in a normal year, which `check` sets beside the model's", above=0
-            )
-        ]
+        "building": [Key("metered_heat", "kWh/y", "heat metered in a normal year, to set beside the model's", above=0)]
     }
 
 
@@ -30,7 +26,7 @@ def _loss(name: str, plan: PlanView) -> Any:
 
 
 def _against_meter(names: tuple[str, ...], plan: PlanView) -> Any:
-    if not all(building["metered_heat"] for building in plan.study.buildings):
+    if not plan.buildings or not all(plan.study.member(name)["metered_heat"] for name in plan.buildings):
         raise DataError("add `metered_heat` to each building.")
     return sum(plan.value(name) for name in names) / plan.total("metered_heat") - 1
 

@@ -3,17 +3,28 @@
 from typing import Any
 
 from retrofront import DataError, Detail, PlanView, Study, hookimpl
-from retrofront_objectives import carbon
+from retrofront_objectives import carbon, cash
 from retrofront_objectives.energy import solar_used
 from retrofront_objectives.families import MONEY, PER_M2, require_heating, yearly_or_zero
 
 
+def _value(plan: PlanView, objective: str) -> Any:
+    """Its plugin may have been left out."""
+    if objective not in plan.study.registry.objectives:
+        raise DataError(f"there is no objective '{objective}'.")
+    return plan.value(objective)
+
+
 def _objective(name: str, label: str, unit: str) -> Detail:
-    return Detail(name, label, unit, "state", lambda plan: plan.value(name))
+    return Detail(name, label, unit, "state", lambda plan: _value(plan, name))
 
 
 def _heat_per_m2(plan: PlanView) -> Any:
-    return plan.value("space_heating") / plan.total("floor_area")
+    return _value(plan, "space_heating") / plan.total("floor_area")
+
+
+def _running_cost(plan: PlanView) -> Any:
+    return plan.mean(cash.running(plan))
 
 
 def _heat_to_reach(study: Study) -> dict[str, float]:
@@ -43,12 +54,13 @@ def retrofront_details() -> list[Detail]:
         _objective("final_energy", "Final energy", "kWh/y"),
         _objective("primary_energy", "Primary energy", "kWh/y"),
         _objective("energy_cost", "Energy cost", f"{MONEY}/y"),
+        Detail("running_cost", "Running cost, at that year's prices", f"{MONEY}/y", "state", _running_cost),
         Detail("carbon", "Carbon from energy", "kg CO2e/y", "state", lambda plan: plan.mean(carbon.operational(plan))),
         Detail(
             "solar_share",
             "Solar electricity made and used on site, of the final energy",
             "share",
             "state",
-            lambda plan: solar_used(plan) / plan.value("final_energy"),
+            lambda plan: solar_used(plan) / _value(plan, "final_energy"),
         ),
     ]

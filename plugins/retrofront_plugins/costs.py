@@ -7,6 +7,7 @@ from retrofront import Building, DataError, IfAny, Key, Option, Part, Quantities
 _EACH = "counted as `per` says"
 # The dearest doors cost about 25,000 kWh of energy a m². Measuring by that works in any currency.
 _MOST_KWH_PER_M2 = 50_000
+_MOST_KWH_IF_STATED = 200_000
 
 
 def _share(name: str, meaning: str) -> Key:
@@ -105,10 +106,13 @@ def retrofront_warnings(study: Study) -> Iterator[tuple[str, str]]:
     records: dict[str, Option | Space] = {f"options[{option.id}]": option for option in study.options}
     records |= {f"{member.id}/{space.id}": space for member in study.members for space in member.spaces}
     for place, record in records.items():
-        if record.type not in with_area or record["per"] is not None:
+        if record.type not in with_area or record["per"] not in (None, "m2"):
             continue
         for key in ("cost", "material", "labour", "replacement_cost", "renewal_cost"):
-            if record.get(key, 0.0) > _MOST_KWH_PER_M2 * dearest:
+            kwh = record.get(key, 0.0) / dearest
+            if record["per"] and kwh > _MOST_KWH_IF_STATED:
+                yield place, f"`{key}` is {record[key]:,.0f} per m². Give the price of one m², and not the row's total."
+            elif not record["per"] and kwh > _MOST_KWH_PER_M2:
                 advice = 'For a lump sum, add `per = "space"`. If it is meant, add `per = "m2"`.'
                 yield place, f"`{key}` is {record[key]:,.0f}, and is charged per m². {advice}"
 

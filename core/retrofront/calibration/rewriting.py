@@ -21,6 +21,7 @@ from retrofront.study.catalogue import space_keys
 from retrofront.study.cells import file_and_sheet, table_rows
 from retrofront.study.fields import canonical, named, peek
 from retrofront.study.model import Study
+from retrofront.study.sources import source_entry
 
 Table = MutableMapping[str, Any]
 _MOST_LISTED = 40
@@ -33,6 +34,12 @@ def rewritten(study: Study, found: Mapping[str, Calibrated], folder: Path) -> st
         document = tomlkit.parse(read_text(study.path, keys.MOST_MB).replace("\u00a0", " "))
     except tomlkit.exceptions.TOMLKitError as error:
         raise mistake(study.path, "", f"cannot be written again with its comments: {error}.") from error
+    copied = [peek(document, key) for key in ("buildings", "spaces")]
+    if not isinstance(copied[0], str):
+        copied += [
+            peek(row, "spaces") for each, row in zip(study.buildings, copied[0], strict=True) if each.id in found
+        ]
+    sources = [study.path, *(file_and_sheet(study.path.parent, each)[0] for each in copied if isinstance(each, str))]
     if isinstance(reference := peek(document, "buildings"), str):
         del document[_spelt(document, "buildings")]
         document.append("buildings", _from_table(study, reference))
@@ -50,7 +57,9 @@ def rewritten(study: Study, found: Mapping[str, Calibrated], folder: Path) -> st
     if study.other_weather is not None:  # the values were fitted in that weather
         document.pop(_spelt(document, "weather"), None)
         document["weather"] = _path_from(folder, study.other_weather)
-    return "\n".join([*_heading(study, found), "", tomlkit.dumps(document)])
+    document.pop(_spelt(document, "fitted_from"), None)
+    entries = [source_entry(_path_from(folder, file), file) for file in dict.fromkeys(sources)]
+    return "\n".join([*_heading(study, found), tomlkit.dumps({"fitted_from": entries}), tomlkit.dumps(document)])
 
 
 def _heading(study: Study, found: Mapping[str, Calibrated]) -> Iterator[str]:

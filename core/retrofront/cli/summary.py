@@ -59,6 +59,8 @@ def _show_featured(subject: Subject, columns: list[Column]) -> None:
     ]
     terminal.say()
     terminal.table(["Plan", "", *(column.name for column in columns)], rows, numeric=range(2, 2 + len(columns)))
+    if subject.has_stages:
+        terminal.say("Figures for a year are means over all years.")
     for entry in subject.packages.values():
         terminal.say(f"\n{entry.name} {' '.join(verdict(subject, entry))}")
 

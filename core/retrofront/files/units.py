@@ -10,7 +10,7 @@ _A_YEAR = re.compile(rf"/?({'|'.join(_YEARS)})$")
 _BASES = {
     "m2": "m2 sqm kvm qm",
     "piece": "piece pieces pc pcs each ea unit nr no st styck stk stück kpl",
-    "space": "space system lumpsum lump-sum ls sum psch pauschal",
+    "space": "space system lumpsum lump-sum ls sum summa klumpsumma psch pauschal",
 }
 _BASIS_OF = {word: basis for basis, words in _BASES.items() for word in words.split()}
 _ALSO: dict[str, dict[str, float]] = {

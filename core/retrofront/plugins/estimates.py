@@ -14,9 +14,10 @@ class CostItem:
     `label`, and is a line of its own. The costs should add up to the investment.
     A "grant" is shared among that year's measures of the building, in proportion to their cost: among all, or those
     that are one of the `options`.
+    A "renewal" is what parts cost when they are bought again. It is read for every year, and is no investment.
     """
 
-    kind: Literal["cost", "grant"] = field(validator=validators.in_(("cost", "grant")))
+    kind: Literal["cost", "grant", "renewal"] = field(validator=validators.in_(("cost", "grant", "renewal")))
     amounts: Any
     building: str | None = field(default=None, kw_only=True)
     measure: tuple[str, str] | None = field(default=None, kw_only=True)

@@ -21,6 +21,7 @@ class Objective:
     An objective with a `role` is worked out for every plan of a result, chosen or not. The role tells the report
     what the built-in ones stand for, and "other" asks for nothing more. With `shown_with`, that is done only in a study
     that has this key at its top. `grades(study)` names the values 1, 2, …: people see those, and limits may use them.
+    `note(study)` is what a board must know to read it, in whole sentences under the report's first table.
     One that `gives_way` is dropped if another plugin has an objective of its name.
     """
 
@@ -34,6 +35,7 @@ class Objective:
     role: Role | None = field(default=None, kw_only=True)
     shown_with: str = field(default="", kw_only=True)
     grades: Callable[[Any], Iterable[str]] = field(default=lambda study: (), kw_only=True)
+    note: Callable[[Any], str] = field(default=lambda study: "", kw_only=True)
     gives_way: bool = field(default=False, kw_only=True)
 
 

@@ -3,9 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from retrofront.report.figures import in_sentence
 from retrofront.report.subject import Subject
-from retrofront.results.wording import number
+from retrofront.results.wording import in_sentence, number
 
 _YEAR = re.compile(r"\bof year (\d{1,3})\b")
 _FROM_A_YEAR_ON = re.compile(r" after the work of year \d+")
@@ -29,6 +28,9 @@ def with_calendar_years(subject: Subject, text: str) -> str:
 def _plain(subject: Subject, text: str) -> str:
     labels = {column.name: in_sentence(column.label) for column in subject.result.columns}
     first, space, rest = text.partition(" ")
+
+    if any(column.name == first and column.grades for column in subject.result.columns):
+        rest = re.sub(r"at most (.+?)(?=: the plan|$)", r"\1 or better", rest)
 
     def reached(found: re.Match[str]) -> str:
         """Rounded, unless it would then read as the level itself."""

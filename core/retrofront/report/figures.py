@@ -12,10 +12,6 @@ def title(column: Column) -> str:
     return f"{column.label} ({unit})" if unit else column.label
 
 
-def in_sentence(label: str) -> str:
-    return label[:1].lower() + label[1:]
-
-
 def cell(value: float | None, column: Column) -> Cell:
     if name := grade(value, column.grades):
         return Cell(name, value, colour=grade_colours(len(column.grades))[column.grades.index(name)])

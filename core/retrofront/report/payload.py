@@ -10,7 +10,7 @@ from retrofront.report.conditions import in_plain_words
 from retrofront.report.figures import grade_colours, title
 from retrofront.report.sections import chart, roadmap, scenarios
 from retrofront.report.sections.measures import Line, Measures
-from retrofront.report.subject import Entry, Subject
+from retrofront.report.subject import Entry, Subject, value_of
 from retrofront.results.record import Column, Values
 
 
@@ -35,7 +35,7 @@ def payload(subject: Subject) -> dict[str, Any]:
     def plan(entry: Entry) -> dict[str, Any]:
         own = entry.plan
         return {
-            "values": [chart.plotted_value(own, column) for column in columns],
+            "values": [value_of(own, column) for column in columns],
             "measures": list(map(line, measures.lines(own))),
             "charts": [list(map(_short, own.details[name])) for name in charts],
             "notes": own.notes,
@@ -49,7 +49,7 @@ def payload(subject: Subject) -> dict[str, Any]:
         "columns": [_column(subject, column) for column in columns],
         "objectives": len(result.objectives),
         "axes": [-1 if column is None else columns.index(column) for column in chart.first_axes(subject)],
-        "baseline": [chart.plotted_today(subject, column) for column in columns],
+        "baseline": [subject.today(column) for column in columns],
         "plans": plans,
         "front": len(result.plans),
         "featured": [
@@ -70,10 +70,10 @@ def payload(subject: Subject) -> dict[str, Any]:
 
 def _column(subject: Subject, column: Column) -> dict[str, Any]:
     return asdict(column) | {
-        "title": title(column) + " (%)" * (column.unit == "share"),
+        "title": title(subject.told_apart(column)) + " (%)" * (column.unit == "share"),
         "colours": grade_colours(len(column.grades)),
         "range": chart.axis_range(subject, column),
-        "limits": [limit for limit in subject.result.limits if limit["of"] == column.name],
+        "limits": chart.limits_on(subject, column),
     }
 
 

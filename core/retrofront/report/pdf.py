@@ -61,8 +61,8 @@ def _widths(table: Table) -> list[int]:
     rows: list[Sequence[str]] = [[cell.text for cell in row.cells] for row in table.rows if row.style != "remark"]
     words = [[max(title.split(), key=len, default="") for title in table.header]] if table.header else []
     widths = [min(max(map(len, column)), _WIDEST) + 3 for column in zip(*rows, *words, strict=True)]
-    if table.name == "inputs" and table.header:  # its last column is a list
-        widths[-1] = _WIDEST + 20
+    if table.name in ("inputs", "work") and table.header:  # its last column is a list
+        widths[-1] = _WIDEST + 20 if table.name == "inputs" else 3 * _WIDEST
     if table.turns:  # its columns are alike
         widths = [30, *[max(widths[1:])] * (len(widths) - 1)]
     return widths if table.header else [1, 3]

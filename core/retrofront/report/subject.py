@@ -3,11 +3,12 @@
 import datetime
 
 import numpy as np
-from attrs import define, field
+from attrs import define, evolve, field
 
 from retrofront.errors import RetrofrontError
 from retrofront.results.highlights import beating, by_role, named_plans, ranks
-from retrofront.results.record import Column, OwnPlan, Plan, Record
+from retrofront.results.record import Column, OwnPlan, Plan, Record, State
+from retrofront.results.wording import in_sentence
 
 _PER_AREA = "/m²/y"
 
@@ -30,11 +31,15 @@ class Entry:
     def title(self) -> str:
         """What is said of it, as one phrase."""
         first, *others = self.titles or [self.name]
-        return ", and ".join([first, *(each[:1].lower() + each[1:] for each in others)])
+        return ", and ".join([first, *map(in_sentence, others)])
 
     @property
     def heading(self) -> str:
-        return f"{self.name}: {self.title[:1].lower()}{self.title[1:]}" if self.titles else self.name
+        return f"{self.name}: {in_sentence(self.title)}" if self.titles else self.name
+
+
+def value_of(plan: Plan, column: Column) -> float | None:
+    return plan.finished.get(column.name) if isinstance(column, State) else plan[column.name]
 
 
 class Subject:
@@ -47,14 +52,13 @@ class Subject:
         self.result, self.named = result, named_plans(result)
         self.entries = [Entry(at, str(at + 1), plan) for at, plan in enumerate(result.plans)]
         self.featured = list(dict.fromkeys(self._name(each.title, each.plan, each.index) for each in self.named))
-        self._within_limits = list(self.entries)
         self.packages = {
             name: Entry(len(self.entries) + at, f"P{at + 1}", each.plan, package=each)
             for at, (name, each) in enumerate(result.packages.items())
         }
         self.entries += self.packages.values()
         self.asked = None if asked is None else self._find(asked)
-        rivals = (self.rival_of(each.plan) for each in self.packages.values())
+        rivals = (rival for each in self.packages.values() if (rival := self.rival_of(each)) and not rival.package)
         self.featured = list(
             dict.fromkeys(filter(None, [*self.featured, self.asked, *rivals, *self.packages.values()]))
         )
@@ -65,7 +69,7 @@ class Subject:
         return by_role(self.result.columns, role)
 
     @property
-    def per_area(self) -> list[Column]:
+    def per_area(self) -> list[State]:
         """The states that are per m² of floor."""
         return [state for state in self.result.states if state.unit.endswith(_PER_AREA)]
 
@@ -73,17 +77,47 @@ class Subject:
     def has_stages(self) -> bool:
         return bool(self.result.plans[0].roadmap)
 
-    def rival_of(self, plan: Plan) -> Entry | None:
-        """A plan that costs no more, and does better: in every objective if possible, and otherwise in the first."""
-        outlay, plans = self.role("outlay"), [each.plan for each in self._within_limits]
-        if outlay is None:
+    @property
+    def building_count(self) -> int:
+        """Without plants."""
+        return sum(bool(each["floor_area"]) for each in self.result.buildings.values())
+
+    def state_like(self, column: Column) -> State | None:
+        """The same figure for a single year."""
+        alike = (column.name, column.unit, column.grades)
+        return next((each for each in self.result.states if (each.name, each.unit, each.grades) == alike), None)
+
+    def told_apart(self, column: Column) -> Column:
+        """With stages, a figure "a year" has two meanings, and this label says which."""
+        if not self.has_stages or not column.unit.endswith("/y"):
+            return column
+        return evolve(column, label=column.label + (", when finished" if isinstance(column, State) else ", mean"))
+
+    def today(self, column: Column) -> float | None:
+        """The baseline's class is that of the year after the last stage, so its state stands in."""
+        is_state = isinstance(column, State) or (column.grades and self.state_like(column))
+        return (self.result.today if is_state else self.result.baseline).get(column.name)
+
+    def rival_of(self, entry: Entry) -> Entry | None:
+        """A plan within the limits that takes no more money, and is better in every objective or the first."""
+        if (outlay := self.role("outlay")) is None:
             return None
-        affordable = np.flatnonzero(ranks(plans, [outlay])[:, 0] <= ranks([plan], [outlay])[0, 0])
-        plans, objectives = [plans[at] for at in affordable], self.result.objectives
-        best = beating(plans, plan, objectives, outlay)
-        if best is None and plans and (first := [each for each in objectives if each != outlay][:1]):
-            best = beating(plans, plan, first, outlay)
-        return None if best is None else self._within_limits[affordable[best]]
+        # What is left after grants counts as money too.
+        others = (
+            each for each in self.result.columns if (each.role, each.unit, each.sense) == ("other", outlay.unit, "min")
+        )
+        money, allowed = [outlay, *others], self.within_limits
+        costs_no_more = (ranks([each.plan for each in allowed], money) <= ranks([entry.plan], money)).all(axis=1)
+        affordable = [allowed[at] for at in np.flatnonzero(costs_no_more)]
+        objectives = self.result.objectives
+        for criteria in (objectives, [each for each in objectives if each != outlay][:1]) if affordable else ():
+            if criteria and (best := beating([e.plan for e in affordable], entry.plan, criteria, outlay)) is not None:
+                return affordable[best]
+        return None
+
+    @property
+    def within_limits(self) -> list[Entry]:
+        return [entry for entry in self.entries if not (entry.package and entry.package.breaks)]
 
     def building(self, name: str) -> str:
         return self._label("buildings", name, name)
@@ -111,7 +145,9 @@ class Subject:
         by_name = self.packages | {entry.tag: entry for entry in self.entries}
         if asked not in by_name:
             packages = f", or a package: {', '.join(self.packages)}" if self.packages else ""
-            raise RetrofrontError(f"There is no plan '{asked}'. Choose from 1 to {len(self._within_limits)}{packages}.")
+            raise RetrofrontError(
+                f"There is no plan '{asked}'. Choose from 1 to {len(self.entries) - len(self.packages)}{packages}."
+            )
         return by_name[asked]
 
 

@@ -5,9 +5,9 @@ from typing import Any
 
 from retrofront.files.workbooks import Sheet, workbook_bytes
 from retrofront.report.figures import title
-from retrofront.report.sections.comparison import compared_columns, today_of, value_of, verdict
+from retrofront.report.sections.comparison import compared_columns, verdict
 from retrofront.report.sections.measures import Measures, work_of
-from retrofront.report.subject import Entry, Subject
+from retrofront.report.subject import Entry, Subject, value_of
 from retrofront.results.highlights import handful
 from retrofront.results.record import Column, Ledger, Record
 from retrofront.results.table import Cell, plan_table
@@ -53,11 +53,13 @@ def _comparison(subject: Subject) -> Sheet:
     def cells(values: Iterable[float | None]) -> list[Cell]:
         return [grade(value, column.grades) or value for value, column in zip(values, columns, strict=True)]
 
-    rows: list[list[Cell]] = [["today", "Today", *cells(today_of(subject, each) for each in columns), ""]]
+    rows: list[list[Cell]] = [["today", "Today", *cells(map(subject.today, columns)), ""]]
     for entry in subject.featured:
         remark = f"It {' '.join(verdict(subject, entry))}" if entry.package else ""
         rows.append([_number(entry), entry.title, *cells(value_of(entry.plan, each) for each in columns), remark])
-    return Sheet("Comparison", ["plan", "name", *map(title, columns), "verdict"], rows)
+    return Sheet(
+        "Comparison", ["plan", "name", *(title(subject.told_apart(each)) for each in columns), "verdict"], rows
+    )
 
 
 def _with_measures(subject: Subject) -> list[Entry]:

@@ -54,30 +54,35 @@ class Found:
 def assemble(formulas: Formulas, question: Question, found: Found, front_only: bool) -> Record:
     study, chosen = formulas.study, [each.name for each in question.objectives]
     asked, columns, packages = asked_names(study, chosen), shown_columns(formulas, chosen), package_plans(study)
-    # The rows are the baseline, the front, and then the plans beside it: the named ones, and the packages.
-    rows = np.vstack([baseline_of(study), found.plans, *(pick.plan for pick in found.named), packages])
-    sheet, beside = Sheet(formulas, columns, rows, front_only), list(range(1 + len(found.plans), len(rows)))
+    beside = np.vstack([packages, *(pick.plan for pick in found.named)])
+    rows = np.vstack([baseline_of(study), found.plans, beside])
+    sheet = Sheet(formulas, columns, rows, front_only)
     scores = np.column_stack([each.score(sheet.values[each.name]) for each in question.objectives])
     front = 1 + nondominated(scores[1 : 1 + len(found.plans)])
     front = front[lexical_order(scores[front])].tolist()
 
-    index_of = {rows[row].tobytes(): index for index, row in enumerate(front)}
-    indices = [index_of.get(rows[row].tobytes()) for row in beside]
-    featured = beside + [front[index] for index in indices if index is not None]
+    # A plan beside the front may be on it too. It is then made just once, from its row in the front.
+    row_of_plan = {rows[row].tobytes(): row for row in (*range(1 + len(found.plans), len(rows)), *front)}
+    featured = {row_of_plan[each.tobytes()] for each in beside}
+    needed = sorted({*front, *featured})
     measures = {} if front_only else sheet.measures(sorted({*featured, *_with_measures(rows, scores, front)}))
-    trust = Trust() if front_only else trust_in(formulas, rows[beside])
-    breaks = dict(zip(front + beside, _breaks_in_scenarios(formulas, question, rows[front + beside]), strict=True))
-
-    def plan(row: int) -> Plan:
+    trust = Trust() if front_only else trust_in(formulas, beside)
+    plans = {}  # by row
+    for row, breaks in zip(needed, _breaks_in_scenarios(formulas, question, rows[needed]), strict=True):
         saving = trust.savings.get(rows[row].tobytes(), {})
-        return evolve(sheet.plan(row, asked), breaks=breaks[row], measures=measures.get(row, []), saving=saving)
+        plans[row] = evolve(sheet.plan(row, asked), breaks=breaks, measures=measures.get(row, []), saving=saving)
+    for row in front:
+        plans[row] = evolve(plans[row], **_bound(question.objectives[0].sign, scores[row, 0], found.floors[row - 1]))
+    listed = [plans[row] for row in front]
 
-    sign = question.objectives[0].sign
-    listed = [evolve(plan(row), **_bound(sign, scores[row, 0], found.floors[row - 1])) for row in front]
-    others = [plan(row) if index is None else listed[index] for row, index in zip(beside, indices, strict=True)]
-    named = zip(found.named, others, indices, strict=False)
+    def named(pick: Pick) -> Named:
+        row = row_of_plan[pick.plan.tobytes()]
+        return Named(pick.title, pick.objective, plans[row], front.index(row) if row in front else None, pick.proof)
+
+    own_plans = [plans[row_of_plan[each.tobytes()]] for each in packages]
+    used = {option for plan in plans.values() for own in plan.choices.values() for option in own.values()}
     return Record(
-        study=describe_study(study),
+        study=describe_study(study, used),
         input_hash=input_hash(study),
         versions=versions(study),
         conditions=[*map(str, question.limits), *(rule.name for rule in question.rules)],
@@ -100,8 +105,8 @@ def assemble(formulas: Formulas, question: Question, found: Found, front_only: b
         ],
         ledger=sheet.ledgers[0],
         discount=formulas.view().discount.tolist(),
-        named=[Named(pick.title, pick.objective, own, index, pick.proof) for pick, own, index in named],
-        packages=_packages(formulas, question, packages, others[len(found.named) :], listed, columns),
+        named=list(map(named, found.named)),
+        packages=_packages(formulas, question, packages, own_plans, listed, columns),
         states=sheet.states.columns,
         today=sheet.today,
         limits=_levels(study, question, columns) + sheet.states.limits,
@@ -150,7 +155,12 @@ def _levels(study: Study, question: Question, columns: list[Column]) -> list[dic
     labels = {column.name: column.label for column in columns}
     whole = (each for each in question.limits if each.building is None or len(study.members) == 1)
     return [
-        {"of": each.name, "level": each.level, "label": labels[each.name] + str(each).removeprefix(each.name)}
+        {
+            "of": each.name,
+            "is_state": False,
+            "level": each.level,
+            "label": labels[each.name] + str(each).removeprefix(each.name),
+        }
         for each in whole
         if each.name in labels
     ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from retrofront.arrays import Floats
 from retrofront.expressions.tracing import Formulas
+from retrofront.plugins.calling import blame
 from retrofront.results.record import Column, Values
 from retrofront.study.model import WORST, Study
 
@@ -31,7 +32,9 @@ def column_of(study: Study, name: str) -> Column:
     label = objective.label or objective.name.replace("_", " ").capitalize()
     role = "" if worst else objective.role or ""
     label += ", worst case" * worst
-    return Column(name, study.unit(name), objective.sense, label, objective.meaning, role, study.grades(name))
+    with blame(study.registry.owner(objective), f"the note on '{name}'"):
+        note = str(objective.note(study))
+    return Column(name, study.unit(name), objective.sense, label, objective.meaning, role, study.grades(name), note)
 
 
 def row_of(values: Mapping[str, Floats], names: Sequence[str], row: int) -> Values:

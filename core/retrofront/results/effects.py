@@ -6,6 +6,7 @@ heats is credited with the change in its own share, and a plant with the change 
 
 import contextlib
 import functools
+import itertools
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -38,8 +39,8 @@ def savings_of_measures(formulas: Formulas, names: Sequence[str], plans: Ints) -
         step = max(1, _MOST_ENTRIES // (count * plans.shape[1]))
         for some in (slice(start, start + step) for start in range(0, len(plans) if count > 1 else 0, step)):
             trials = np.repeat(plans[None, some], count, axis=0)  # [trial, plan, space]
-            for name, own in turns.items():
-                trials[:, :, columns[name]] *= own[some] != np.arange(count)[:, None, None]
+            for (name, own), trial in itertools.product(turns.items(), range(1, count)):
+                trials[trial, :, columns[name]][own[some] == trial] = 0
             appraisal = Appraisal(formulas.inventory, wanted, trials.reshape(-1, plans.shape[1]))
             for member in members:
                 for at, name in enumerate(names):

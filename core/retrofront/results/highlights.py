@@ -8,11 +8,11 @@ from retrofront.arrays import Floats
 from retrofront.pareto.dominance import normalised, spread
 from retrofront.proof import Proof
 from retrofront.results.record import Column, Named, Plan, Record
+from retrofront.results.wording import in_sentence
 
 BALANCE = "Best balance"
 _ALWAYS_NAMED = ("lifetime_cost", "carbon", "energy")
-_NEVER_NAMED = ("outlay", "worth")  # the one is best if nothing is done, and the other goes with the life-cycle cost
-_AS_GOOD_AS_BEST = 2e-3  # a plan with a wider gap is only the best that was "found"
+_AS_GOOD_AS_BEST = 2e-3  # a gap that a second search by the same method would hardly narrow
 
 
 def ranks(plans: Sequence[Plan], columns: Sequence[Column]) -> Floats:
@@ -43,19 +43,23 @@ def is_always_named(column: Column) -> bool:
 
 
 def worth_naming(columns: Sequence[Column], chosen: Sequence[str]) -> list[Column]:
-    """The objectives whose best plan gets a name."""
+    """The objectives whose best plan gets a name. The least outlay gets none, since that is to do the least."""
     always = [column for role in _ALWAYS_NAMED if (column := by_role(columns, role))]
-    others = (each for each in columns if each.name in chosen and each.role not in _NEVER_NAMED)
+    others = (each for each in columns if each.name in chosen and each.role != "outlay")
     return always + [column for column in others if column not in always]
+
+
+def is_as_good_as_best(proof: Proof) -> bool:
+    return proof.gap is not None and proof.gap <= _AS_GOOD_AS_BEST
 
 
 def title_of(column: Column, proof: Proof | None) -> str:
     """It says no more than the evidence does. With no `proof`, no search was made for the plan."""
     word = "Best" if column.grades else "Lowest" if column.sense == "min" else "Highest"
-    title = f"{'Deepest cut in' if column.role == 'energy' else word} {column.label[:1].lower()}{column.label[1:]}"
+    title = f"{'Deepest cut in' if column.role == 'energy' else word} {in_sentence(column.label)}"
     if proof is None:
         return f"{title} of those listed"
-    return title if proof.gap is not None and proof.gap <= _AS_GOOD_AS_BEST else f"{title} found"
+    return title if is_as_good_as_best(proof) else f"{title} found"
 
 
 def named_plans(result: Record) -> list[Named]:

@@ -1,7 +1,7 @@
 """A study's values as text, for those who check a report against their own papers."""
 
 import collections
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
 
 from retrofront.plugins.keys import Key
@@ -12,6 +12,7 @@ from retrofront.study.catalogue import option_keys, space_keys
 from retrofront.study.model import Limit, Study
 
 _BUILDINGS_LISTED = 12
+_MOST_OPTIONS = 100  # of a longer catalogue, only those in use are listed
 _MOST_COLUMNS = 2  # for the keys that most rows have
 _SAID_ELSEWHERE = ("id", "type", keys.LABEL.name, keys.ASSUMED.name)
 _SPACES, _OPTIONS = "Spaces today", "Measures"
@@ -32,6 +33,7 @@ def inputs_in_words(study: Study) -> dict[str, dict[str, str]]:
             **{_title(name): _amount(study, study.get(name), key) for name, key in declared["study"].items()},
         },
         "Energy": {name: words(values, declared["carrier"].values()) for name, values in study.carriers.items()},
+        "What each scenario changes": {name: _changes(study, each) for name, each in study.scenarios.items()},
         "Weather": {
             m.weather.name: f"latitude {m.weather.latitude:g}°, mean {m.weather.temperature.mean():.1f} °C"
             for m in study.members
@@ -49,17 +51,44 @@ def inputs_in_words(study: Study) -> dict[str, dict[str, str]]:
     return {title: rows for title, rows in kept.items() if rows}
 
 
-def input_tables(study: Study) -> dict[str, list[list[str]]]:
+def input_tables(study: Study, used: Collection[str]) -> dict[str, list[list[str]]]:
     """Two of those sections as rows, of which the first is the header."""
     listed, registry = study.members[:_BUILDINGS_LISTED], study.registry
     spaces = [(_name_of_space(study, m, s), s, space_keys(registry, s.type)) for m in listed for s in m.spaces]
     takers = {option.id: space for member in study.members for space in member.spaces for option in space.options}
-    options = [(_name(o), o, option_keys(registry, o.type)) for o in study.options if o.id in takers]
-    options = [(name, option, [key for key in own if key != keys.PER]) for name, option, own in options]
-    header, *rows = _table(study, "Measure", options)
+    offered = [option for option in study.options if option.id in takers]
+    is_long = len(offered) > _MOST_OPTIONS
+    shown = [option for option in offered if not is_long or option.id in used][: 2 * _MOST_OPTIONS]
+    options = [(_name(o), o, [key for key in option_keys(registry, o.type) if key != keys.PER]) for o in shown]
+    header, *rows = _table(study, "Measure that a plan takes" if is_long else "Measure", options)
     counted = [_counted_per(takers[option.id], option) for _, option, _ in options]
     priced = [[*row[:-1], per, row[-1]] for row, per in zip([header, *rows], ["Prices are", *counted], strict=True)]
     return {_SPACES: _table(study, "Part", spaces), _OPTIONS: priced}
+
+
+def _changes(study: Study, scenario: Study) -> str:
+    def differences(own: Mapping[str, Any], usual: Mapping[str, Any], declared: Iterable[Key]) -> list[str]:
+        changed = (key for key in declared if own.get(key.name) not in (None, usual.get(key.name)))
+        return [f"{key.name} {_amount(study, own[key.name], key)}" for key in changed]
+
+    declared = study.registry.keys
+    changes = differences(scenario.economics, study.economics, [*keys.ECONOMICS, *declared["economics"].values()])
+    for name, carrier in scenario.carriers.items():
+        changes += [
+            f"{name} {each}" for each in differences(carrier, study.carriers[name], declared["carrier"].values())
+        ]
+    repriced = [own for own, usual in zip(scenario.options, study.options, strict=True) if own.values != usual.values]
+    if repriced:
+        first, usual = repriced[0], next(each for each in study.options if each.id == repriced[0].id)
+        example = ", ".join(differences(first.values, usual.values, option_keys(study.registry, first.type)))
+        changes.append(f"the prices or carbon of {len(repriced):,} measures, as in {_name(first)}: {example}")
+    climates = (
+        own.weather
+        for own, usual in zip(scenario.members, study.members, strict=True)
+        if own.weather is not usual.weather
+    )
+    changes += [f"weather {name}" for name in dict.fromkeys(each.name for each in climates)]
+    return "; ".join(changes) or "nothing"
 
 
 def _table(study: Study, title: str, records: Sequence[tuple[str, Record, list[Key]]]) -> list[list[str]]:

@@ -2,6 +2,7 @@
 
 import importlib.metadata
 import platform
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +21,11 @@ def versions(study: Study) -> dict[str, str]:
     return found | {"python": platform.python_version()} | plugins
 
 
-def describe_study(study: Study) -> dict[str, Any]:
-    """`inputs` and `tables` are for reading. `labels` has each label by id, and for a space by MEMBER/SPACE."""
+def describe_study(study: Study, used: Collection[str]) -> dict[str, Any]:
+    """`inputs` and `tables` are for reading. `labels` has each label by id, and for a space by MEMBER/SPACE.
+
+    `used` holds the ids of the options that the result's plans take.
+    """
 
     def labels(records: dict[str, Record]) -> dict[str, str]:
         return {name: label for name, record in records.items() if (label := record.read(keys.LABEL))}
@@ -34,7 +38,8 @@ def describe_study(study: Study) -> dict[str, Any]:
         "years": study.years,
         "first_year": study.first_year,
         "inputs": inputs_in_words(study),
-        "tables": input_tables(study),
+        "tables": input_tables(study, used),
+        "remarks": list(study.remarks),
         "labels": {
             "buildings": labels({member.id: member for member in study.members}),
             "spaces": labels({f"{m.id}/{space.id}": space for m in study.members for space in m.spaces}),

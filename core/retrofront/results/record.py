@@ -24,6 +24,12 @@ class Column:
     meaning: str = ""
     role: str = ""
     grades: tuple[str, ...] = field(default=(), converter=tuple[str, ...])
+    note: str = ""
+
+
+@frozen
+class State(Column):
+    """A figure of the buildings as they stand in one year. An objective of its name may be a mean over all years."""
 
 
 class Work(TypedDict):
@@ -62,6 +68,7 @@ class Plan:
     `ledger` holds, by name, what it receives in each year from 0. Negative is paid.
     `measures` are the lines of its investment, and `finished` the result's `states` after the last stage. A stage with
     work has those too, `before` and `after` it, and both at the prices and factors of the year that follows.
+    `renewals` holds each `year` in which parts are bought again, their `cost`, and the first few `spaces`.
     `saving` is, by objective, the low and the high end of what it saves in a year.
     """
 
@@ -79,6 +86,7 @@ class Plan:
     breaks: dict[str, list[str]] = field(factory=dict, repr=False)
     ledger: Ledger = field(factory=dict, repr=False)
     measures: list[Work] = field(factory=list, repr=False)
+    renewals: list[dict[str, Any]] = field(factory=list, repr=False)
     finished: Values = field(factory=dict, repr=False)
     saving: dict[str, list[float]] = field(factory=dict, repr=False)
 
@@ -139,7 +147,7 @@ class Record:
     discount: list[float] = field(factory=list)  # what one unit of money in each year is worth in year 0
     named: list[Named] = field(factory=list)
     packages: dict[str, OwnPlan] = field(factory=dict)
-    states: list[Column] = field(factory=list)  # the figures of the buildings as they stand in one year
+    states: list[State] = field(factory=list)
     today: Values = field(factory=dict)  # the states before any work
     limits: list[dict[str, Any]] = field(factory=list)  # levels of the figures and states, for charts
     trust: dict[str, Any] = field(factory=dict)
@@ -156,7 +164,10 @@ class Record:
     def to_json(self) -> str:
         data = asdict(self, recurse=False)
         for name in ("objectives", "figures", "states"):
-            data[name] = [asdict(column, filter=lambda _, value: value != ()) for column in data[name]]
+            data[name] = [
+                asdict(column, filter=lambda key, value: value or key.name not in ("grades", "note"))
+                for column in data[name]
+            ]
         data["proof"] = asdict(self.proof)
         data["plans"] = list(map(_plan_data, self.plans))
         data["named"] = list(map(_named_data, self.named))

@@ -55,6 +55,7 @@ class Sheet:
         self._sums = {key: appraisal.sums(key) for key in (*names, *self.details)}
         self._details = {each: tidy(self._sums[each], 7).tolist() for each in self.details}
         self._described, self._amounts = describe(study, plans), self._estimates.amounts(appraisal, len(plans))
+        self._renewal_costs = self._estimates.renewal_costs(appraisal, len(plans))
         self._after = {date: self.states.at(appraisal, date, len(plans)) for date in {0, *study.work_years}}
         self._before = list(self.states.before_each_stage(plans)) if study.stages and self.states.columns else []
 
@@ -76,6 +77,7 @@ class Sheet:
             scenarios=self.scenarios(row),
             details={each.about["name"]: self.detail(each, row) for each in self.details if not _is_of_stages(each)},
             ledger=self.ledgers[row],
+            renewals=self._estimates.renewals(options, years, self._renewal_costs[row]),
             finished=self._after[self._study.work_years[-1]][row],
         )
 

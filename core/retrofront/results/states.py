@@ -15,7 +15,7 @@ from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.calling import blame
 from retrofront.plugins.details import Detail
 from retrofront.results.columns import row_of
-from retrofront.results.record import Column, Values
+from retrofront.results.record import State, Values
 
 
 class States:
@@ -23,7 +23,7 @@ class States:
 
     def __init__(self, formulas: Formulas, is_wanted: bool) -> None:
         self._formulas, study = formulas, formulas.study
-        self.columns: list[Column] = []
+        self.columns: list[State] = []
         self.limits: list[dict[str, Any]] = []
         self.wanted: dict[Hashable, Formula] = {}
         for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
@@ -54,6 +54,8 @@ class States:
         with blame(plugin, doing):
             grades = tuple(map(str, detail.grades(study)))
             levels = {str(label): float(level) for label, level in detail.limits(study).items()}
-        self.columns.append(column := Column(detail.name, study.spelt(detail.unit), "min", detail.label, grades=grades))
-        self.limits += [{"of": detail.name, "level": level, "label": label} for label, level in levels.items()]
+        self.columns.append(column := State(detail.name, study.spelt(detail.unit), "min", detail.label, grades=grades))
+        self.limits += [
+            {"of": detail.name, "is_state": True, "level": level, "label": label} for label, level in levels.items()
+        ]
         self.wanted |= {(column, date): formula for date, formula in traced.items()}

@@ -11,7 +11,7 @@ from attrs import fields_dict
 from retrofront.errors import mistake
 from retrofront.files.text import read_text
 from retrofront.proof import Proof
-from retrofront.results.record import FORMAT, Column, Named, OwnPlan, Plan, Record
+from retrofront.results.record import FORMAT, Column, Named, OwnPlan, Plan, Record, State
 
 _MOST_MB = 400
 _NUMBER = (int, float)
@@ -36,7 +36,7 @@ _COLUMN: dict[str, Any] = {
     "meaning": str,
     "role": str,
 }
-_COLUMN |= {"grades?": [str]}
+_COLUMN |= {"grades?": [str], "note?": str}
 _WORK = {
     "kind": frozenset({"measure", "plant", "shared"}),
     **dict.fromkeys(("building?", "plant?", "space?", "option?", "label?", "unit?"), str),
@@ -66,6 +66,7 @@ _PLAN = {
     "breaks?": Each([str]),
     "ledger?": Each([_NUMBER]),
     "measures?": [_WORK],
+    "renewals?": [{"year": int, "cost": _NUMBER, "spaces": [str]}],
     "finished?": Each(_VALUE),
     "saving?": Each([_NUMBER]),
 }
@@ -86,12 +87,14 @@ _STUDY = {
     "inputs": Each(Each(str)),
     "tables?": Each([[str]]),
     "labels?": Each(Each(str)),
+    "remarks?": [str],
 }
 _TRUST = {
-    "bills?": [{"building": str, "carrier": str, "billed": _NUMBER, "modelled": _NUMBER}],
-    "meters?": [{"label": str, "share": _NUMBER}],
+    "bills?": [{"building": str, "carrier": str, "days": int, "billed": _NUMBER, "modelled": _NUMBER}],
+    "meters?": [{"building": str, "label": str, "share": _NUMBER}],
     "assumed?": [{"keys": [str], **dict.fromkeys(("building?", "space?", "option?"), str)}],
     "assumed_in_all?": int,
+    "meanings?": Each(str),
     "confidence?": _NUMBER,
 }
 _RESULT = {
@@ -122,7 +125,7 @@ _RESULT = {
     "packages?": Each({"label": str, "plan": _PLAN, "breaks": [str], "beaten_by": _WHOLE}),
     "states?": [_COLUMN],
     "today?": Each(_VALUE),
-    "limits?": [{"of": str, "level": _NUMBER, "label": str}],
+    "limits?": [{"of": str, "is_state": bool, "level": _NUMBER, "label": str}],
     "trust?": _TRUST,
 }
 
@@ -140,7 +143,8 @@ def read_result(path: Path) -> Record:
     if (fault := _fault(data, _RESULT)) is not None:
         raise mistake(path, fault.lstrip("."), "is missing or damaged.")
     built = {
-        **{key: [_make(Column, each) for each in data.get(key, ())] for key in ("objectives", "figures", "states")},
+        **{key: [_make(Column, each) for each in data[key]] for key in ("objectives", "figures")},
+        "states": [_make(State, each) for each in data.get("states", ())],
         "plans": [_make(Plan, each) for each in data["plans"]],
         "proof": _make(Proof, data["proof"]),
         "named": [_make(Named, _with_plan(each)) for each in data.get("named", ())],
@@ -210,6 +214,7 @@ def _disagreements(result: Record) -> Iterator[str]:
         fits = fits and {building: list(own) for building, own in plan.choices.items()} == spaces
         fits = fits and plan.years.keys() <= spaces.keys() and plan.scenarios.keys() == result.scenarios.keys()
         fits = fits and {name: len(values) for name, values in plan.details.items()} == charts
+        fits = fits and all("option" in each for each in plan.measures if each["kind"] == "measure")
         fits = fits and all(len(ends) == 2 for ends in plan.saving.values())
         if not (fits and all(stage["values"].keys() == stages for stage in plan.roadmap)):
             yield place

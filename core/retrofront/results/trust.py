@@ -1,7 +1,8 @@
 """What a result says about its model of the buildings: the bills, the guesses, and the range of a saving."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,15 @@ from retrofront.arrays import Ints
 from retrofront.calibration.building import saving_ranges
 from retrofront.calibration.meters import Meters, totals_by_carrier
 from retrofront.calibration.savings import CONFIDENCE
-from retrofront.errors import DataError, StudyError
+from retrofront.errors import DataError, PluginError, StudyError
 from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.decisions import baseline_of, describe
+from retrofront.expressions.formulas import Formula
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.details import Detail
 from retrofront.plugins.records import KEEP, Record
 from retrofront.study import keys
+from retrofront.study.catalogue import option_keys, space_keys
 from retrofront.study.model import Study
 
 MOST_WITH_RANGES = 3  # buildings: each takes about as long as the search of a small one
@@ -39,13 +42,14 @@ def trust_in(formulas: Formulas, plans: Ints) -> Trust:
     if len(study.buildings) <= MOST_WITH_RANGES:
         try:
             savings = _savings(study, plans)
-        except (DataError, StudyError) as error:
+        except (DataError, PluginError, StudyError) as error:
             warnings.append(f"The range of the savings could not be worked out: {error}")
     facts = {
         "bills": bills,
         "meters": list(_meters(formulas)),
         "assumed": assumed[:_MOST_ASSUMED],
         "assumed_in_all": len(assumed),
+        "meanings": _meanings(study, assumed),
         "confidence": CONFIDENCE,
     }
     return Trust(facts, savings, warnings)
@@ -60,19 +64,40 @@ def _bills(study: Study, warnings: list[str]) -> Iterator[dict[str, Any]]:
             warnings.append(f"buildings[{building.id}].bills: {error}")
             continue
         for carrier, (billed, modelled) in totals.items():
-            yield {"building": building.id, "carrier": carrier, "billed": billed, "modelled": round(modelled, 3)}
+            days = sum(bill.days for bill in building.bills if bill.carrier == carrier)
+            yield {
+                "building": building.id,
+                "carrier": carrier,
+                "days": days,
+                "billed": billed,
+                "modelled": round(modelled, 3),
+            }
 
 
 def _meters(formulas: Formulas) -> Iterator[dict[str, Any]]:
-    """The plugins' own comparisons with what was measured."""
-    study = formulas.study
-    for plugin, detail in study.registry.hooks.gather("retrofront_details", Detail):
-        with contextlib.suppress(DataError):
-            if detail.kind == "check" and detail.unit == "share":
-                formula = formulas.trace(detail.value, plugin, f"the detail '{detail.name}'")
-                share = float(Appraisal(formulas.inventory, {detail: formula}, baseline_of(study)).values(detail)[0])
-                if np.isfinite(share):
-                    yield {"label": detail.label, "share": share}
+    """The plugins' own comparisons with what was measured. They are by building, since misses can cancel in a sum."""
+    study, traced = formulas.study, dict[Hashable, Formula]()
+    details = study.registry.hooks.gather("retrofront_details", Detail)
+    checks = [(plugin, each) for plugin, each in details if each.kind == "check" and each.unit == "share"]
+    compared = []
+    for building, (plugin, detail) in itertools.product(study.buildings, checks):
+        with contextlib.suppress(DataError, PluginError):  # it may need the other buildings
+            view = formulas.view(after=0, member=building.id)
+            traced[building.id, detail] = formulas.trace(detail.value, plugin, f"the detail '{detail.name}'", view)
+            compared.append((building.id, detail))
+    if compared:
+        appraisal = Appraisal(formulas.inventory, traced, baseline_of(study))
+        shares = ((name, detail.label, float(appraisal.values((name, detail))[0])) for name, detail in compared)
+        yield from ({"building": name, "label": label, "share": x} for name, label, x in shares if np.isfinite(x))
+
+
+def _meanings(study: Study, assumed: Sequence[dict[str, Any]]) -> dict[str, str]:
+    """Of the keys that are marked."""
+    registry, marked = study.registry, {name for each in assumed for name in each["keys"]}
+    types = dict.fromkeys(space.type for member in study.members for space in member.spaces)
+    declared = [*keys.BUILDING, *registry.keys["building"].values()]
+    declared += [key for kind in types for key in (*space_keys(registry, kind), *option_keys(registry, kind))]
+    return {key.name: key.meaning.partition(";")[0] for key in reversed(declared) if key.name in marked}
 
 
 def _assumed(study: Study) -> Iterator[dict[str, Any]]:

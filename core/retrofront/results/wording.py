@@ -19,6 +19,11 @@ def number(value: float | None, unit: str = "") -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.3g}" if abs(value) < 999.5 else "1,000"
 
 
+def in_sentence(label: str) -> str:
+    """Without its first capital, unless that belongs to a short form such as CO2."""
+    return label if label[1:2].isupper() or label[1:2].isdigit() else label[:1].lower() + label[1:]
+
+
 def spoken_unit(unit: str) -> str:
     return re.sub("/month$", " a month", re.sub("/y$", " a year", unit)).replace("CO2e", "CO₂e")
 
@@ -28,7 +33,7 @@ def amount(value: float | None, unit: str) -> str:
     if value is None or unit == "share":
         return number(value, unit)
     value, unit = float(f"{value:.3g}") if unit != "m²" else value, spoken_unit(unit)
-    if unit.startswith("kg CO") and abs(value) >= 10_000:
+    if unit.startswith("kg CO") and abs(value) >= 1000:
         value, unit = value / 1000, unit.replace("kg", "tonnes", 1)
     return f"{number(value / 1e6)} million {unit}" if abs(value) >= 1e6 else f"{number(value)} {unit}".strip()
 

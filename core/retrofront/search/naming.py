@@ -18,16 +18,23 @@ from retrofront.expressions.tracing import Formulas
 from retrofront.proof import Proof
 from retrofront.results.assemble import Pick
 from retrofront.results.columns import shown_columns
-from retrofront.results.highlights import BALANCE, balanced, by_role, is_always_named, title_of, worth_naming
+from retrofront.results.highlights import (
+    BALANCE,
+    balanced,
+    by_role,
+    is_always_named,
+    is_as_good_as_best,
+    title_of,
+    worth_naming,
+)
 from retrofront.results.record import Column
+from retrofront.results.wording import in_sentence
 from retrofront.search.answering import FINISHING, answer, new_search
 from retrofront.search.cheapest import cheapest_tie
 from retrofront.search.methods import MILP
 from retrofront.search.run import Run, Search
 from retrofront.study import keys
 from retrofront.verify import Verdict, proof_of_best
-
-_NEAR_ENOUGH = 2e-3  # a gap that a second search by the same method would hardly narrow
 
 
 class Naming:
@@ -68,7 +75,7 @@ class Naming:
 
     def _best(self, column: Column, objective: TracedObjective, start: Ints) -> tuple[Ints, Proof]:
         """A plan that is at least as good as `start`, and what is known of it."""
-        inventory, label = self._search.inventory, column.label[:1].lower() + column.label[1:]
+        inventory, label = self._search.inventory, in_sentence(column.label)
         question = evolve(self._search.question, objectives=(objective,))
         scores = Appraisal(inventory, {objective: objective.formula}, start[None]).values(objective)
         score = float(objective.score(scores)[0])
@@ -77,7 +84,7 @@ class Naming:
         else:
             known = proof_of_best(evolve(self._verdict, trusted=()), 0, label, score)
         out_of_time = self._verdict.proof.partial or time.monotonic() > self._search.run.deadline
-        if _gap(known) <= _NEAR_ENOUGH or out_of_time or self.was_interrupted:
+        if is_as_good_as_best(known) or out_of_time or self.was_interrupted:
             return start, known
         search = new_search(question, inventory, (), self._run_for(column, known))
         search.archive.add(start[None], np.array([[score]]), np.zeros(1))

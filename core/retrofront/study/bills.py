@@ -92,7 +92,9 @@ class Bills:
                 fields.fail(where, 'names no carrier. Add one, as in bills = { file = "…", carrier = "gas" }.')
                 return
             common["carrier"] = carrier
-            fields.warn(Where(table.source), f"names no carrier, so its bills are taken to be for {carrier}.")
+            fields.warn(
+                Where(table.source), f"names no carrier, so its bills are taken to be for {carrier}.", is_remark=True
+            )
         folder = Path(about["file"].replace("\\", "/")).parent
         # The study's word for a table's only carrier goes before the supplier's, unless that names another.
         words = {each.more.get("carrier", "") for each in own}
@@ -113,7 +115,7 @@ class Bills:
                 return None
             self._tables[reference, column, decimal] = table
             for remark in table.remarks:
-                self._fields.warn(Where(table.source), remark)
+                self._fields.warn(Where(table.source), remark, is_remark=True)
         return self._tables[reference, column, decimal]
 
     def _only_carrier(self, building: Building) -> str | None:

@@ -20,7 +20,8 @@ def check_id(fields: Fields, name: str | None, taken: set[str], where: Where) ->
     if not name or set(name) & set("/=@"):
         fields.fail(where.at("id"), "must be some text without /, = or @.")
     elif name in taken:
-        fields.fail(where.at("id"), f"duplicate id: {shown(name)} is used twice.")
+        hint = " A spreadsheet stores 1.10 as 1.1, unless it is typed as text." * name.replace(".", "").isdigit()
+        fields.fail(where.at("id"), f"duplicate id: {shown(name)} is used twice.{hint}")
     taken.add(name)
 
 
@@ -129,7 +130,9 @@ class Catalogue:
     def _type(self, row: Mapping[str, Any], where: Where) -> ComponentType | None:
         types, raw = self._registry.types, peek(row, "type")
         if raw is None:
-            self._fields.fail(where.at("type"), f"is missing.{suggestion('', types)}")
+            hint = ' To leave a row out, start it with "# ". A scaffold belongs in `shared_costs`.'
+            in_table = where.place.startswith("row ")
+            self._fields.fail(where.at("type"), f"is missing.{suggestion('', types)}{hint * in_table}")
             return None
         name = self._fields.value(raw, Key("type", kind="text", choices=tuple(types)), where.at("type"))
         return types.get(name)

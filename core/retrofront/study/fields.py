@@ -20,6 +20,7 @@ from retrofront.files.numbers import Unreadable
 from retrofront.files.units import basis_named, currency_in
 from retrofront.plugins.keys import Key
 from retrofront.study.cells import Cell, file_and_sheet, table_rows
+from retrofront.study.keys import MOST_YEARS
 
 LARGEST = 1e15
 _MOST_MISTAKES = 500
@@ -91,15 +92,19 @@ class Fields:
         self._mistaken: dict[tuple[str, ...], bool] = {}  # by a column's title and the valid keys
         self.mistakes: list[Mistake] = []
         self.warnings: dict[str, None] = {}  # in order, each once
+        self.remarks: dict[str, None] = {}  # those of the warnings that only say how a table was read
         self.carriers: list[str] = []
         self.all_keys: set[str] = set()  # of any kind of row
         self.utc_offset = 0.0  # of the study's standard time
         self.limits: Callable[[Any, Where], Any] = lambda raw, where: ()  # reads a key of the kind "limits"
 
-    def warn(self, where: Where, cause: str) -> None:
+    def warn(self, where: Where, cause: str, is_remark: bool = False) -> None:
         """A warning goes into reports, so it has the file's name without its folder."""
         file, comma, sheet = where.file.partition(", sheet ")
-        self.warnings[str(Mistake(Path(file).name + comma + sheet, where.place, cause))] = None
+        text = str(Mistake(Path(file).name + comma + sheet, where.place, cause))
+        self.warnings[text] = None
+        if is_remark:
+            self.remarks[text] = None
 
     def fail(self, where: Where, cause: str) -> None:
         self.mistakes.append(Mistake(where.file, where.place, cause))
@@ -132,7 +137,7 @@ class Fields:
                 raise StudyError([*self.mistakes, *error.mistakes]) from error
             self._tables[key] = [(row, Where(table.source, f"row {number}")) for number, row in table.rows]
             for remark in table.remarks:
-                self.warn(Where(table.source), remark)
+                self.warn(Where(table.source), remark, is_remark=True)
         return self._tables[key]
 
     def _listed(self, raw: Any, where: Where) -> list[tuple[Mapping[str, Any], Where]]:
@@ -179,7 +184,8 @@ class Fields:
         elif "per" in valid and basis_named(cell) and cell.casefold() != "no":
             self.fail(column, f"seems to say what prices count for. If so, call it `per`. {to_leave_out}")
         else:
-            self.warn(column, "is not a key, so it was left out. Start its header with # to say that this is meant.")
+            cause = "is not a key, so it was left out. Start its header with # to say that this is meant."
+            self.warn(column, cause, is_remark=True)
 
     def value(self, raw: Any, key: Key, where: Where) -> Any:
         try:
@@ -329,7 +335,9 @@ def _number(raw: Any, key: Key) -> float:
         raise Invalid(f"is too large: the limit is {LARGEST:g}.")
     if not _plausible(raw, key):
         slips = [(name, raw * f) for name, f in _SLIPS.get(key.unit, ()) if raw > 0 and _plausible(raw * f, key)]
-        hint = f" If you meant {slips[0][0]}, write {slips[0][1]:g}." if slips else ""
+        is_calendar_year = key.high == MOST_YEARS and 1900 < raw < 2500
+        hint = " Years count from the study's start, which is 0." if is_calendar_year else ""
+        hint += f" If you meant {slips[0][0]}, write {slips[0][1]:g}." if slips else ""
         raise Invalid(f"{raw:g} is {'negative and ' * (raw < 0)}not plausible: it must be {span(key)}.{hint}")
     if key.kind == "whole" and raw != int(raw):
         raise Invalid(f"must be a whole number, not {raw:g}.")

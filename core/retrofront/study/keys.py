@@ -24,6 +24,13 @@ STUDY = (
     Key("author", "", "who answers for the report", kind="text", default=""),
     Key("currency", "", "what money is called, such as SEK", kind="text", default=""),
     Key("first_year", "", "year 0 in the calendar; the year of the run by default", kind="whole", low=1900, high=2500),
+    Key(
+        "fitted_from",
+        "",
+        "written by `calibrate`: each file that it copied from, and a checksum",
+        kind="texts",
+        default=(),
+    ),
 )
 LABEL = Key("label", "", "what people see in place of the id", kind="text", default="", gives_way=True)
 PACKAGE = (

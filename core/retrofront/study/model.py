@@ -95,6 +95,7 @@ class Study:
     scenarios: Mapping[str, "Study"] = field(factory=dict, repr=False)
     values: Mapping[str, Any] = field(factory=dict, repr=False, kw_only=True)
     other_weather: Path | None = field(default=None, repr=False, kw_only=True)  # that was loaded in place of its own
+    remarks: tuple[str, ...] = field(default=(), repr=False, kw_only=True)  # the warnings on how files were read
     author: str = field(default="", repr=False, kw_only=True)
     first_year: int | None = field(default=None, repr=False, kw_only=True)
     packages: Mapping[str, Package] = field(factory=dict, repr=False, kw_only=True)

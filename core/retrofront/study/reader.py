@@ -20,6 +20,7 @@ from retrofront.study.climate import Climates
 from retrofront.study.fields import Fields, Where, canonical
 from retrofront.study.model import Limit, Settings, Study
 from retrofront.study.rules import read_rules, timing_warnings
+from retrofront.study.sources import changed_sources
 from retrofront.study.stock import Stock
 from retrofront.study.variants import read_scenarios
 
@@ -32,6 +33,7 @@ _SECTIONS = (
 _TOML_HINTS = {
     "[“”‘’]": "\nUse straight quotation marks.",
     r"=\s*-?\d+(,| )\d": "\nWrite numbers with a decimal point and no spaces, as 1200.5 or 1_200.5.",
+    r"=\s*[\d.]+\s*%": "\nWrite a share as a number: 0.25 for 25 %.",
     r'"[^"]*\\': "\nWrite paths with / in place of a backslash.",
 }
 
@@ -102,7 +104,8 @@ def read_study(path: Path, registry: Registry, weather: Path | None = None) -> S
     study = evolve(study, scenarios=scenarios, packages=packages)
     doubts = _doubts(study, scenarios)
     warnings = (*climates.warnings, *fields.warnings, *doubts, *timing_warnings(study.rules, study.work_years))
-    return evolve(study, warnings=(*warnings, *registry.series.warnings()))
+    stale = changed_sources(top["fitted_from"], path.parent)
+    return evolve(study, warnings=(*stale, *warnings, *registry.series.warnings()), remarks=tuple(fields.remarks))
 
 
 def _added_keys(registry: Registry) -> dict[str, Key]:
@@ -166,6 +169,8 @@ def _parse(path: Path) -> dict[str, Any]:
     except ValueError as error:
         line = text.split("\n")[getattr(error, "lineno", 1) - 1].strip()
         hint = next((hint for pattern, hint in _TOML_HINTS.items() if re.search(pattern, line[:2000])), "")
+        if "twice" in str(error):
+            hint = "\nPut its lines under the first heading of that name."
         raise mistake(path, "", f"is not valid TOML: {error}. The line is: {line[:100]}{hint}") from error
     level: list[Any] = [data]
     for _ in range(keys.MOST_NESTING):

@@ -19,10 +19,10 @@ function limitLines(x, y) {
   return Object.entries({ x, y }).flatMap(([axis, at]) => {
     const { limits, unit } = data.columns[at];
     const other = axis === "x" ? "y" : "x";
-    return limits.map(({ level, label }) => ({
+    return limits.map(([level, label]) => ({
       type: "line", layer: "below", line: { color: COLOURS.mark, width: 2, dash: "dash" },
       [`${axis}0`]: scaled(level, unit), [`${axis}1`]: scaled(level, unit), [`${other}ref`]: "paper", [`${other}0`]: 0, [`${other}1`]: 1,
-      label: { text: plain(label), textposition: axis === "y" ? "end" : "middle", yanchor: "bottom", font: { color: COLOURS.mark } },
+      label: { text: plain(label), textposition: axis === "y" ? "start" : "middle", yanchor: "bottom", font: { color: COLOURS.mark } },
     }));
   });
 }

@@ -11,8 +11,7 @@ function showFigures(shown) {
     figure(data.baseline[at], column.unit),
     ...shown.map((index) => figure(data.plans[index].values[at], column.unit, data.plans[index].notes[column.name])),
   ]);
-  const means = data.stops.length ? "Totals for a year are means over all years. Figures per m² are those after the last stage." : "";
-  byId("figures").replaceChildren(heading("Figures"), table(["", "Today", ...shown.map(planName)], rows), ...note(means));
+  byId("figures").replaceChildren(heading("Figures"), table(["", "Today", ...shown.map(planName)], rows));
 }
 
 function showMeasures(shown) {

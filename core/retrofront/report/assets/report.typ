@@ -64,7 +64,7 @@
   set text(size: 8.5pt)
   set par(leading: 0.5em, spacing: 0.6em)
   let cell = grid.cell.with(breakable: false, inset: (x: 7pt, y: 5pt))
-  grid(columns: (auto, 1fr, 1fr), ..it.stops.map(stop => (
+  block(breakable: it.stops.len() > 5, grid(columns: (auto, 1fr, 1fr), ..it.stops.map(stop => (
     cell(stroke: (right: 2pt + accent), {
       text(size: 11pt, strong(stop.when))
       if stop.grade != none { h(0.7em) + badge(stop.grade) }
@@ -72,7 +72,7 @@
     }),
     cell(stroke: (bottom: 0.4pt + rule), list(..stop.work)),
     cell(stroke: (bottom: 0.4pt + rule), stop.facts.map(((label, amount)) => [#text(fill: soft, label) #h(1fr) #amount]).join(linebreak())),
-  )).flatten())
+  )).flatten()))
 }
 
 #let draw-chart(it) = {
@@ -91,8 +91,9 @@
       at(mark.x, if is-tick { -0.04 } else { 1.03 }, centred(wide(name, side), anchor: side + horizon))
     } else if mark.x == none {
       at(0, mark.y, line(length: width, stroke: stroke))
-      let (x, y) = if is-tick { (-0.008, mark.y) } else { (0.995, mark.y + 0.03) }
-      at(x, y, centred(wide(name, right), anchor: right + horizon))
+      let (x, y) = if is-tick { (-0.008, mark.y) } else { (0.005, mark.y + 0.03) }
+      let side = if is-tick { right } else { left }
+      at(x, y, centred(wide(name, side), anchor: side + horizon))
     } else if mark.style == "" {
       at(mark.x, mark.y, centred(circle(radius: 2pt, fill: accent.lighten(35%))))
     } else if mark.style == "today" {

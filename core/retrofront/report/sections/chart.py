@@ -6,11 +6,10 @@ from collections.abc import Iterator
 from attrs import frozen
 
 from retrofront.report.blocks import Block, Chart, Mark, MarkStyle, Text
-from retrofront.report.figures import in_sentence, title
-from retrofront.report.sections.comparison import today_of
-from retrofront.report.subject import Subject
-from retrofront.results.record import Column, Plan
-from retrofront.results.wording import grade
+from retrofront.report.figures import title
+from retrofront.report.subject import Subject, value_of
+from retrofront.results.record import Column, State
+from retrofront.results.wording import grade, in_sentence
 
 _MARGIN = 0.07  # of the plans' range, at each end
 _REACH = 1.5  # times that range: anything further from the plans would squeeze them into a corner
@@ -22,24 +21,10 @@ def plotted(subject: Subject) -> list[Column]:
     return [*subject.result.columns, *subject.per_area]
 
 
-def plotted_value(plan: Plan, column: Column) -> float | None:
-    return (plan.finished | plan.figures | plan.values).get(column.name)
-
-
-def plotted_today(subject: Subject, column: Column) -> float | None:
-    """A figure is the baseline's, as the plans' are. But a class is that of today."""
-    return (
-        today_of(subject, column)
-        if column.grades
-        else (subject.result.today | subject.result.baseline).get(column.name)
-    )
-
-
 def first_axes(subject: Subject) -> tuple[Column, Column, Column | None]:
     """Across, up, and as colour. Money goes across, and a figure that has a limit goes up, so that the limit shows."""
     objectives, outlay, columns = subject.result.objectives, subject.role("outlay"), plotted(subject)
-    with_limit = {limit["of"] for limit in subject.result.limits}
-    limited = [each for each in columns if each.name in with_limit and not each.grades and each != outlay]
+    limited = [each for each in columns if limits_on(subject, each) and not each.grades and each != outlay]
     across = outlay or objectives[-1]
     up = next((each for each in [*limited, *objectives, *columns] if each != across), across)
     return across, up, next((each for each in objectives if each not in (across, up)), None)
@@ -48,7 +33,8 @@ def first_axes(subject: Subject) -> tuple[Column, Column, Column | None]:
 def lead(subject: Subject) -> str:
     labels = ", ".join(in_sentence(column.label) for column in subject.result.objectives)
     return (
-        f"Each dot is a plan, and no dot beats another in all of these: {labels}. Numbers mark the plans of the table."
+        f"Each dot is a plan that no other beats in all of these at once: {labels}. A chart shows just two figures, so "
+        "a dot may look beaten. Numbers mark the plans of the table."
     )
 
 
@@ -79,8 +65,8 @@ def chart(subject: Subject) -> Iterator[Block]:
     x, y = _axis_for(subject, across), _axis_for(subject, up)
     marks = [Mark(place, None, text, "tick") for place, text in x.ticks(across)]
     marks += [Mark(None, place, text, "tick") for place, text in y.ticks(up)]
-    marks += [Mark(x.place(at), None, text, "limit") for at, text in _limits(subject, across) if x.holds(at)]
-    marks += [Mark(None, y.place(at), text, "limit") for at, text in _limits(subject, up) if y.holds(at)]
+    marks += [Mark(x.place(at), None, text, "limit") for at, text in limits_on(subject, across) if x.holds(at)]
+    marks += [Mark(None, y.place(at), text, "limit") for at, text in limits_on(subject, up) if y.holds(at)]
 
     def add(first: float | None, second: float | None, label: str, style: MarkStyle) -> None:
         if first is not None and second is not None:
@@ -88,21 +74,21 @@ def chart(subject: Subject) -> Iterator[Block]:
             marks.append(Mark(x.place(first), y.place(second), label, style))
 
     for plan in subject.result.plans[:: math.ceil(len(subject.result.plans) / _MOST_DOTS)]:
-        add(plotted_value(plan, across), plotted_value(plan, up), "", "")
-    add(plotted_today(subject, across), plotted_today(subject, up), "Today", "today")
+        add(value_of(plan, across), value_of(plan, up), "", "")
+    add(subject.today(across), subject.today(up), "Today", "today")
     for entry in subject.featured:
         style: MarkStyle = "package" if entry.package else "named"
-        add(plotted_value(entry.plan, across), plotted_value(entry.plan, up), entry.tag, style)
+        add(value_of(entry.plan, across), value_of(entry.plan, up), entry.tag, style)
     yield Text(lead(subject))
-    yield Chart(title(across), title(up), marks)
+    yield Chart(title(subject.told_apart(across)), title(subject.told_apart(up)), marks)
 
 
 def axis_range(subject: Subject, column: Column) -> tuple[float, float]:
     """It holds all plans, and also today and the limits where those lie near them."""
-    values = [value for each in subject.entries if (value := plotted_value(each.plan, column)) is not None]
+    values = [value for each in subject.entries if (value := value_of(each.plan, column)) is not None]
     low, high = min(values, default=0.0), max(values, default=0.0)
     reach = _REACH * (high - low or abs(high) or 1.0)
-    others = [plotted_today(subject, column), *(level for level, _ in _limits(subject, column))]
+    others = [subject.today(column), *(level for level, _ in limits_on(subject, column))]
     near = [low, high, *(each for each in others if each is not None and low - reach <= each <= high + reach)]
     margin = _MARGIN * (max(near) - min(near) or reach)
     return min(near) - margin, max(near) + margin
@@ -112,5 +98,7 @@ def _axis_for(subject: Subject, column: Column) -> _Axis:
     return _Axis(*axis_range(subject, column))
 
 
-def _limits(subject: Subject, column: Column) -> list[tuple[float, str]]:
-    return [(limit["level"], limit["label"]) for limit in subject.result.limits if limit["of"] == column.name]
+def limits_on(subject: Subject, column: Column) -> list[tuple[float, str]]:
+    """Each one's level and label."""
+    own = (column.name, isinstance(column, State))
+    return [(each["level"], each["label"]) for each in subject.result.limits if (each["of"], each["is_state"]) == own]

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from retrofront.plugins.records import KEEP
 from retrofront.report.blocks import Block, Cell, Row, RowStyle, Table
-from retrofront.report.figures import in_sentence
 from retrofront.report.subject import Subject
 from retrofront.results.record import Plan, Work
-from retrofront.results.wording import number, spoken_unit
+from retrofront.results.wording import amount, in_sentence, number, spoken_unit
 
 _MOST_BUILDINGS = 12  # with more, each measure is summed over them
 _SAVINGS_NOTE = (
@@ -29,12 +28,12 @@ class Line(NamedTuple):
 class Measures:
     """The table has the same columns for every plan of a result."""
 
-    def __init__(self, subject: Subject) -> None:
+    def __init__(self, subject: Subject, with_savings: bool = True) -> None:
         self._subject, self._outlay = subject, subject.role("outlay")
         known = [work for entry in subject.entries for work in entry.plan.measures]
         self._has_grants = any("grant" in work for work in known)
         saved = {name for work in known[:1000] for name in work.get("saves", ())}
-        self._saved = [column for column in subject.result.columns if column.name in saved]
+        self._saved = [column for column in subject.result.columns if with_savings and column.name in saved]
         self._saved.sort(key=lambda column: column.role != "energy")
         self.text_titles = ["Measure", "Where", *["Year"] * subject.has_stages, "Quantity"]
         money = f" ({self._outlay.unit})" if self._outlay else ""
@@ -59,6 +58,17 @@ class Measures:
         saved = [_difference(today.get(each.name), finished.get(each.name)) for each in self._saved]
         cost, grants = plan[self._outlay.name] if self._outlay else None, _total(w.get("grant") for w in works)
         yield Line("total", self._texts("The whole plan"), (cost, *[grants] * self._has_grants, *saved))
+        if renewals := self.renewals(plan):
+            yield Line("remark", (renewals,))
+
+    def renewals(self, plan: Plan) -> str:
+        """A sentence, or nothing."""
+        subject, years = self._subject, []
+        for each in plan.renewals:
+            names = ", ".join(dict.fromkeys(subject.space(*place.partition("/")[::2]) for place in each["spaces"]))
+            cost = amount(each["cost"], self._outlay.unit if self._outlay else "")
+            years.append(f"in {subject.first_year + each['year']}, {names} ({cost})")
+        return f"Bought again at the end of its life, beyond the investment: {'; '.join(years)}." if years else ""
 
     def what(self, work: Work) -> str:
         option = self._subject.option(work.get("option", ""))
@@ -75,7 +85,8 @@ class Measures:
 
     def _of_year(self, plan: Plan, year: int) -> Iterator[Line]:
         works = [work for work in work_of(plan) if work.get("year", 0) == year]
-        yield from (line for line in self._listed(plan, works) if line.style == "")
+        has_work = (line for line in self._listed(plan, works) if line.style != "group" or any(line.figures))
+        yield from (line for line in has_work if line.style != "remark")
         yield self._sum("total", "This step", works)
 
     def _listed(self, plan: Plan, works: Sequence[Work]) -> Iterator[Line]:

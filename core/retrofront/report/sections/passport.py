@@ -5,12 +5,12 @@ from typing import Any
 
 from retrofront.report.blocks import Block, Cell, Heading, Row, Table, Text, Timeline
 from retrofront.report.conditions import in_plain_words
-from retrofront.report.figures import cell, in_sentence, title
+from retrofront.report.figures import cell, title
 from retrofront.report.sections import roadmap
 from retrofront.report.sections.measures import Measures, work_of
 from retrofront.report.subject import Entry, Subject
 from retrofront.results.record import Column
-from retrofront.results.wording import number
+from retrofront.results.wording import in_sentence, number
 
 _FROM_THE_EXPERT = {
     "National requirements": "The minimum standards and the rules on fossil fuels that apply, with their dates.",
@@ -24,7 +24,7 @@ _FROM_THE_EXPERT = {
 
 def passport(subject: Subject) -> Iterator[Block]:
     result, entry = subject.result, subject.asked or _first_with_work(subject)
-    steps, measures = roadmap.steps_of(subject, entry.plan), Measures(subject)
+    steps, measures = roadmap.steps_of(subject, entry.plan), Measures(subject, with_savings=False)
     yield Text(
         "This is a draft. A passport needs a qualified expert and a visit to the building. The marked gaps are theirs.",
         style="alert",
@@ -32,7 +32,7 @@ def passport(subject: Subject) -> Iterator[Block]:
     yield _gap(
         "The building and the expert", "Address, the expert's name and qualification, and the date of the visit."
     )
-    if sum(bool(each["floor_area"]) for each in result.buildings.values()) > 1:
+    if subject.building_count > 1:
         yield _gap("One building", "These figures are for several buildings together, and a passport is for one.")
     yield Heading("The building today")
     if result.states:
@@ -43,6 +43,7 @@ def passport(subject: Subject) -> Iterator[Block]:
     yield Text(f"{entry.heading}. {roadmap.NOTE}" if subject.has_stages else f"{entry.heading}.")
     yield Timeline(roadmap.stops(subject, entry.plan))
     yield Text(_why(subject, entry, len(steps)), lead="Why in this order.")
+    yield from (Text(text) for text in [measures.renewals(entry.plan)] if text)
     yield _gap("Technical reasons for the order", "Such as damp, or work that must be ready before other work.")
     for count, step in enumerate(steps, 1):
         yield Heading(f"Step {count}, in {subject.first_year + step['year']}")
@@ -83,7 +84,7 @@ def _why(subject: Subject, entry: Entry, steps: int) -> str:
     reason = f"for the {in_sentence(entry.title)}" if entry.titles else f"as a trade-off between {labels}"
     conditions = in_plain_words(subject, subject.result.conditions, 20)
     within = f" They keep these limits: {conditions}." if conditions else ""
-    return f"The years were chosen together with the measures, {reason}, and allow for parts that wear out.{within}"
+    return f"The years were chosen together with the measures, {reason}.{within}"
 
 
 def _effect(subject: Subject, step: dict[str, Any]) -> Iterator[Block]:

@@ -26,7 +26,14 @@ def scenarios(subject: Subject, plan: Plan) -> Iterator[Block]:
         for name, by_scenario in (("today", subject.result.scenarios), ("this plan", plan.scenarios)):
             values = [own.get(column.name) for own in by_scenario.values()]
             if len(set(values)) > 1:
-                rows.append(Row([Cell(f"{title(column)}, {name}"), *(cell(value, column) for value in values)]))
+                rows.append(
+                    Row(
+                        [
+                            Cell(f"{title(subject.told_apart(column))}, {name}"),
+                            *(cell(value, column) for value in values),
+                        ]
+                    )
+                )
     yield Table("scenarios", ["In the scenario", *plan.scenarios], rows, figures_from=1)
     for name, broken in plan.breaks.items():
         yield Text(f"this plan breaks the limits: {in_plain_words(subject, broken)}.", lead=f"In ‘{name}’")

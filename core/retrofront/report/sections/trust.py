@@ -1,5 +1,6 @@
 """How far to trust a result: what matters most comes first, and the words of specialists last."""
 
+import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -22,8 +23,9 @@ def alerts(subject: Subject) -> Iterator[Block]:
         yield Text(result.proof.statement, style="alert")
     pieces = []
     if abs(worst := _distance(result.trust)) > _WORTH_AN_ALERT:
-        pieces.append(f"The model is {_off(worst)} the bills, so the savings may be as far off.")
-    if count := len(result.warnings):
+        where = " in one of the buildings" * (subject.building_count > 1)
+        pieces.append(f"The model is {_off(worst)} the bills{where}, so the savings may be as far off.")
+    if count := len(_warnings(subject)):
         pieces.append(f"The study has {'a warning' if count == 1 else f'{count} warnings'}.")
     if pieces:
         yield Text(" ".join([*pieces, "See “How far to trust it”."]), style="alert")
@@ -35,13 +37,16 @@ def trust(subject: Subject) -> Iterator[Block]:
     yield from _bills(subject)
     yield from _assumed(subject)
     yield from _ranges(subject)
-    yield from (Text(with_calendar_years(subject, warning), style="alert") for warning in result.warnings)
+    yield from (Text(with_calendar_years(subject, warning), style="alert") for warning in _warnings(subject))
     yield Text(
         "treats a building as one room, hour by hour through a year. It knows nothing of single flats, damp or "
         "habits, and real savings are often smaller than calculated.",
         lead="The model",
     )
-    yield Text("are those of the study, below. They are usually less certain than the model.", "Prices and lifetimes")
+    yield Text(
+        "are those of the study, below. They are usually less certain than the model.",
+        "Prices, lifetimes and the climate",
+    )
     if result.conditions:
         lead = "Every plan but the owner's own meets:" if subject.packages else "Every plan meets:"
         yield Text(f"{in_plain_words(subject, result.conditions, _MOST_CONDITIONS)}.", lead)
@@ -59,6 +64,9 @@ def inputs(subject: Subject) -> Iterator[Block]:
         if rows:
             yield Heading(name, 2)
             yield Table("inputs", header, text_rows(rows))
+    if remarks := study.get("remarks"):
+        yield Heading("How the tables were read", 2)
+        yield from (Text(remark, style="small") for remark in remarks)
 
 
 def for_specialists(subject: Subject) -> Iterator[Block]:
@@ -76,14 +84,22 @@ def for_specialists(subject: Subject) -> Iterator[Block]:
     )
 
 
-def _distance(facts: Mapping[str, Any]) -> float:
-    """The largest share by which the model is above a building's bills, or else the least of the other comparisons.
+def _warnings(subject: Subject) -> list[str]:
+    """Remarks on how a table was read stand with the inputs."""
+    return [each for each in subject.result.warnings if each not in subject.result.study.get("remarks", ())]
 
-    Those are different readings of one meter, of which one applies.
+
+def _distance(facts: Mapping[str, Any]) -> float:
+    """The largest share by which the model is off in a building.
+
+    A plugin's comparisons are different readings of one meter, so the nearest counts. Bills go before them.
     """
-    billed = [each["modelled"] / each["billed"] - 1 for each in facts.get("bills", ()) if each["billed"]]
-    metered = [each["share"] for each in facts.get("meters", ())]
-    return float(max(billed, key=abs) if billed else min(metered, key=abs, default=0.0))
+    metered: dict[str, float] = {}
+    for each in facts.get("meters", ()):
+        metered[each["building"]] = min(each["share"], metered.get(each["building"], math.inf), key=abs)
+    billed = {each["building"] for each in facts.get("bills", ())}
+    shares = [each["modelled"] / each["billed"] - 1 for each in facts.get("bills", ()) if each["billed"]]
+    return float(max([*shares, *(x for name, x in metered.items() if name not in billed)], key=abs, default=0.0))
 
 
 def _off(share: float) -> str:
@@ -91,31 +107,31 @@ def _off(share: float) -> str:
 
 
 def _bills(subject: Subject) -> Iterator[Block]:
-    facts, lead = subject.result.trust, "Against the bills."
-    bills = [each for each in facts.get("bills", ()) if each["billed"]]
-    bills.sort(key=lambda each: -abs(each["modelled"] / each["billed"] - 1))
-    sentences = [
-        f"{subject.building(each['building'])} bought {each['billed']:,.0f} kWh of "
-        f"{each['carrier'].replace('_', ' ')}. For the same periods the model gives {each['modelled']:,.0f}, which is "
-        f"{_off(each['modelled'] / each['billed'] - 1)} that."
-        for each in bills[:_MOST_BILLS]
-    ]
-    sentences += [f"The other {len(bills) - _MOST_BILLS:,} are nearer."] * (len(bills) > _MOST_BILLS)
-    sentences += [f"{each['label']}, {each['share'] * 100:+.0f} %." for each in facts.get("meters", ())]
-    areas = {name for name, each in subject.result.buildings.items() if each["floor_area"]}
-    if bills and (unchecked := len(areas - {each["building"] for each in bills})):
-        sentences.append(f"{unchecked:,} of the {len(areas):,} buildings have no bills.")
+    facts = subject.result.trust
+    bills, meters = [each for each in facts.get("bills", ()) if each["billed"]], facts.get("meters", [])
+    compared = [(each["modelled"] / each["billed"] - 1, _bill_in_words(subject, each)) for each in bills]
+    compared += [(m["share"], f"{subject.building(m['building'])}. {m['label']}, {m['share']:+.0%}.") for m in meters]
+    sentences = [text for _, text in sorted(compared, key=lambda each: -abs(each[0]))[:_MOST_BILLS]]
+    sentences += [f"The other {len(compared) - _MOST_BILLS:,} are nearer."] * (len(compared) > _MOST_BILLS)
+    if compared and (unchecked := subject.building_count - len({each["building"] for each in [*bills, *meters]})):
+        sentences.append(f"There are no bills for {unchecked:,} of the {subject.building_count:,} buildings.")
     if not facts:
-        sentences = ["This result does not say how near its model is to them."]
-    elif not sentences:
-        sentences = ["The study has none, so the model is unchecked. Such a model is often off by a fifth."]
+        sentences.append("This result does not say how near its model is to them.")
+    elif not compared:
+        sentences.append("The model has been checked against none. Such a model is often off by a fifth.")
     elif abs(_distance(facts)) > _WORTH_AN_ALERT:
         sentences.append("Have the model fitted to the bills before you decide.")
-    else:
+    elif bills:
         sentences.append(
             "A model that was fitted to its bills meets them by design, and its savings are still uncertain."
         )
-    yield Text(" ".join(sentences), lead)
+    yield Text(" ".join(sentences), lead="Against the bills.")
+
+
+def _bill_in_words(subject: Subject, bill: Mapping[str, Any]) -> str:
+    bought = f"{bill['billed']:,.0f} kWh of {bill['carrier'].replace('_', ' ')} in {bill['days']:,} days"
+    modelled = f"{bill['modelled']:,.0f}, which is {_off(bill['modelled'] / bill['billed'] - 1)} that"
+    return f"{subject.building(bill['building'])} bought {bought}. For the same days the model gives {modelled}."
 
 
 def _assumed(subject: Subject) -> Iterator[Block]:
@@ -136,6 +152,8 @@ def _assumed(subject: Subject) -> Iterator[Block]:
         lead,
     )
     yield Table("assumed", ["Of", "Values"], text_rows([[", ".join(places), keys] for keys, places in by_keys.items()]))
+    if meanings := facts.get("meanings"):
+        yield Text(" ".join(f"{name}: {text}." for name, text in sorted(meanings.items())), style="small")
 
 
 def _place(subject: Subject, marked: Mapping[str, str]) -> str:
@@ -153,7 +171,7 @@ def _ranges(subject: Subject) -> Iterator[Block]:
     with_range = [entry for entry in subject.featured if entry.plan.saving]
     states = [each for each in result.states if any(each.name in entry.plan.saving for entry in with_range)]
     if not states:
-        if sum(bool(each["floor_area"]) for each in result.buildings.values()) > MOST_WITH_RANGES and result.trust:
+        if subject.building_count > MOST_WITH_RANGES and result.trust:
             yield Text(f"It is given for studies of up to {MOST_WITH_RANGES} buildings.", lead)
         return
     state, rows = states[-1], []
