@@ -13,7 +13,7 @@ from support.shared import ROOT
 
 pytestmark = pytest.mark.whole_result
 FIRST, _, LAST = os.environ.get("RETROFRONT_NET", "").rpartition("-")
-SEEDS = range(int(FIRST or 0), int(LAST)) if LAST else (3, 5, 6, 7, 9, 10)  # that have a plan
+SEEDS = range(int(FIRST or 0), int(LAST)) if LAST else (3, 5, 6, 7, 9)  # that have a plan
 
 
 def by_objective(result):

@@ -151,7 +151,7 @@ def test_each_measure_is_shown_and_they_add_up_to_the_investment(visit, owner_fo
             kinds.add(line["kind"])
         investment = each["plan"]["values"]["investment"]
         assert sum(cells["Cost (SEK)"] for _, cells in own) == pytest.approx(investment, abs=len(own) / 2)
-        assert rows[-1][1]["Cost (SEK)"] == pytest.approx(investment, abs=0.5)
+        assert dict(rows)["The whole plan"]["Cost (SEK)"] == pytest.approx(investment, abs=0.5)
         assert sum(name.startswith("Kept as it is") for name, _ in rows) in (3, 4)
     assert kinds == {"measure", "plant", "shared"}
 

@@ -52,7 +52,8 @@ def test_an_objective_is_shown_with_the_value_that_was_limited_and_not_that_of_o
 def test_a_plugin_s_objective_keeps_its_value_where_a_state_has_its_name(tmp_path):
     (tmp_path / "own.py").write_text(
         "from retrofront import *\n@hookimpl\ndef retrofront_objectives():\n"
-        "    return [Objective('carbon', 'kg', 'min', lambda p: p.total('embodied_ghg'), label='CO2 built', role='other')]"
+        "    return [Objective('carbon', 'kg', 'min', lambda p: p.total('embodied_ghg'),"
+        " label='CO2 built', role='other')]"
     )
     report = Report(tmp_path, simple() | {"objectives": ["lcc", "carbon"]}, plugins=[tmp_path / "own.py"])
     assert report.table["Today"]["CO2 built (kg)"] == 0
@@ -74,7 +75,7 @@ def test_the_highest_present_value_is_named_where_rent_sets_it_apart_from_the_lo
 
 def test_another_package_can_be_the_one_that_does_better(tmp_path):
     data = simple(windows=["*th=window-1"], wall=["wall=wall-1"]) | {"objectives": ["space_heating"]}
-    data["options"][1]["cost"] = 200
+    data["options"][1]["cost"], data["carriers"]["district"]["price"] = 200, 0.01  # so that no named plan is as cheap
     assert "For no more money, “wall” does better" in Report(tmp_path, data).text
 
 
