@@ -51,10 +51,10 @@ def test_the_pdf_has_the_figures_its_author_date_and_page_numbers(cli, tmp_path,
 def test_one_plan_has_a_timeline_in_calendar_years_with_no_empty_stage(cli, tmp_path, folder):
     assert cli("report", folder, "--out", "one.pdf", "--plan", "p3")[0] == 0
     text = pdf_text(tmp_path / "one.pdf")
-    roadmap = text[text.index("Roadmap") : text.index("If the future")]
+    roadmap = text[text.index("Roadmap") : text.index("if the future")]
     assert text.count("The whole plan") == 1
     assert re.findall(r"\b(?:Today|20[34]\d)\b", roadmap) == ["Today", "2030", "2040"]
-    assert "prices of 2031" in text[text.index("If the future") :]
+    assert "prices of 2031" in text[text.index("if the future") :]
 
 
 def test_the_passport_has_each_step_against_the_state_before_it(cli, tmp_path, folder):

@@ -39,6 +39,7 @@ def compare_scenarios(
             name=f"{study.name}: {name}",
             scenarios=study.scenarios,
             warnings=study.warnings,
+            remarks=study.remarks,
             packages=study.packages,
         )
         run = start(scenario)

@@ -52,7 +52,10 @@ def _plans(subject: Subject) -> Iterator[Block]:
             yield from (Heading("Roadmap", 2), Timeline(roadmap.stops(subject, entry.plan)))
             yield from [Text(roadmap.NOTE, style="small")] * is_first
         if entry.plan.scenarios:
-            yield from (Heading(scenarios.HEADING, 2), *scenarios.scenarios(subject, entry.plan))
+            yield from (
+                Heading(f"{entry.name}, if the future turns out otherwise", 2),
+                *scenarios.scenarios(subject, entry.plan),
+            )
             yield Text(scenarios.note(subject), style="small")
 
 

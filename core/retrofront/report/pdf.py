@@ -13,6 +13,8 @@ from retrofront.report.documents import Document
 from retrofront.report.page import ASSETS
 
 _MOST_COLUMNS = 7  # of figures, side by side
+_MARGINS = (17, 14, 11, 21, 25)  # mm above the text, which are tried in turn
+_LEAST_FILLED = 0.3  # of the last page's height
 _WIDEST = 38  # letters: longer text wraps
 _LONG_WORD = re.compile(r"\S{24}(?=\S)")
 
@@ -22,7 +24,14 @@ def pdf_bytes(document: Document, author: str) -> bytes:
 
     blocks = [_as_data(each) for block in document.blocks for each in _fitted(block)]
     data = _breakable(asdict(document, recurse=False) | {"blocks": blocks, "author": author})
-    pdf = typst.compile(str(ASSETS / "report.typ"), sys_inputs={"document": json.dumps(data)})
+    template, text = str(ASSETS / "report.typ"), json.dumps(data)
+    layouts = [{"document": text, "margin": str(margin)} for margin in _MARGINS]
+
+    def ends_well(layout: dict[str, str]) -> bool:
+        """Whether the last page has more than a few stray lines."""
+        return bool(json.loads(typst.query(template, "<end>", "value", True, sys_inputs=layout)) > _LEAST_FILLED)
+
+    pdf = typst.compile(template, sys_inputs=next(filter(ends_well, layouts), layouts[0]))
     assert isinstance(pdf, bytes)
     return pdf
 

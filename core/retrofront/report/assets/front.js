@@ -90,11 +90,11 @@ function drawParallel(visible) {
   if (state.other !== null) traces.push(lines([state.other], { color: COLOURS.other, width: 3, dash: "dash" }, plain(planName(state.other))));
   traces.push(lines([state.chosen], { color: COLOURS.mark, width: 3 }, plain(planName(state.chosen))));
   const annotations = axes.flatMap(({ column, at, ends }) => ends.map((end, y) => ({ x: at, y, text: number(end, column.unit), showarrow: false, bgcolor: "#fff", yshift: y ? 12 : -12 })));
-  const ticktext = axes.map(({ column }) => `${plain(column.label)}<br>${plain(unitText(column.unit))}`);
+  const ticktext = axes.map(({ column }) => `${plain(column.label).replace(/(.{10,}?) /g, narrow() ? "$1<br>" : "$&")}<br>${plain(unitText(column.unit))}`);
   const heights = traces.flatMap(({ y }) => y).filter((y) => y !== null); // a plan beside the front may pass its ends
   draw(byId("parallel"), traces, {
     annotations, dragmode: false,
-    xaxis: { tickvals: axes.map(({ at }) => at), ticktext, range: [-0.3, axes.length - 0.7], zeroline: false, gridcolor: COLOURS.ink },
+    xaxis: { tickvals: axes.map(({ at }) => at), ticktext, tickangle: 0, range: [-0.3, axes.length - 0.7], zeroline: false, gridcolor: COLOURS.ink },
     yaxis: { visible: false, range: [Math.min(0, ...heights) - 0.12, Math.max(1, ...heights) + 0.12] },
   });
 }

@@ -1,12 +1,13 @@
 // Draws the blocks of blocks.py. Every text is a string from JSON, and so is never read as markup.
 #let data = json(bytes(sys.inputs.document))
+#let margin = int(sys.inputs.margin) * 1mm
 #let (ink, soft, rule, tint) = (rgb("1c2733"), rgb("55616e"), rgb("d8dee4"), rgb("f3f6f9"))
 #let (accent, warm) = (rgb("0072b2"), rgb("d55e00"))
 
 #set document(title: data.title + ": " + data.kicker, author: data.author)
 #set text(font: "Libertinus Serif", size: 10pt, fill: ink, lang: "en")
 #set par(spacing: 0.9em)
-#set page(paper: "a4", margin: (x: 18mm, top: 18mm, bottom: 20mm), footer: context {
+#set page(paper: "a4", margin: (x: 18mm, top: margin, bottom: margin + 4mm), footer: context {
   set text(size: 8pt, fill: soft)
   let pages = counter(page)
   grid(
@@ -30,7 +31,7 @@
   let boxed = block.with(width: 100%, inset: 7pt, breakable: it.text.len() > 1000)
   if it.style == "alert" { boxed(fill: rgb("fdf1e7"), stroke: (left: 2.5pt + warm), body) }
   else if it.style == "gap" { boxed(stroke: (paint: warm, dash: "dashed"), body + v(1.6em)) }
-  else if it.style == "small" { par(small(body)) }
+  else if it.style == "small" { par(leading: 0.45em, small(body)) }
   else { par(body) }
 }
 
@@ -130,3 +131,6 @@
   let next = data.blocks.at(number + 1, default: (kind: ""))
   if it.kind == "text" and next.kind in ("chart", "table", "timeline") { block(sticky: true, draw-text(it)) } else { draw.at(it.kind)(it) }
 }
+
+// How much of the last page is used.
+#context [#metadata(here().position().y / page.height) <end>]

@@ -35,7 +35,7 @@ def comparison(subject: Subject) -> Iterator[Block]:
     work = [Row([Cell(e.title), Cell(_work(subject, e.plan))], tag=e.tag, entry=e.at) for e in subject.featured]
     yield Table("work", ["", "What is done"], work)
     marked = (f"{'*' * at} {text}" for at, text in enumerate(footnotes, 1))
-    yield Text(" ".join([*marked, *_notes(subject, columns)]), style="small")
+    yield Text("\n".join([*marked, *_notes(subject, columns)]), style="small")
 
 
 def compared_columns(subject: Subject) -> list[Column]:

@@ -8,8 +8,6 @@ from retrofront.report.figures import cell, title
 from retrofront.report.subject import Subject
 from retrofront.results.record import Plan
 
-HEADING = "If the future turns out otherwise"
-
 
 def note(subject: Subject) -> str:
     first, last = subject.first_year + 1, subject.first_year + subject.result.study["years"]
