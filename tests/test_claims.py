@@ -162,7 +162,7 @@ def test_each_hook_is_called_once(tmp_path, monkeypatch, method):
     paths.take(monkeypatch, paths.PRICED)
     (tmp_path / "counting.py").write_text(COUNTING)
     study = studies.load(tmp_path, studies.estate(plant=True, sized=False), plugins=[tmp_path / "counting.py"])
-    retrofront.solve(study, grid=2, method=method)
+    retrofront.solve(study, grid=2, method=method, front_only=True)  # a saving's range asks of changed buildings
     assert study.registry.objectives["calls"].value(None) == 1
 
 

@@ -226,7 +226,7 @@ def test_the_cache_knows_the_plugins_and_survives_damage(tmp_path):
     plugin.write_text((EXAMPLES / "site_days.py").read_text())
 
     def solve():
-        return retrofront.solve(studies.load(tmp_path, studies.estate(), plugins=[plugin]))
+        return retrofront.solve(studies.load(tmp_path, studies.estate(), plugins=[plugin]), front_only=True)
 
     first = solve()
     entries = sorted((tmp_path / "cache").iterdir())

@@ -21,13 +21,14 @@ SMOOTH = Reliance(smoothness=True)
 def solve(tmp_path, monkeypatch):
     """Solves with a method that simulates every plan, and then lets `err` spoil what it hands over."""
 
-    def run(err, data=None, grid="complete"):
+    def run(err, data=None, grid="complete", front_only=True):
         def search(search):
             plans = np.concatenate(list(every_plan(search.problem)))
             return err(search.archive, plans, *search.problem.score(plans))
 
         monkeypatch.setitem(methods.BY_NAME, "local", evolve(methods.LOCAL, search=search))
-        return retrofront.solve(studies.load(tmp_path, data or studies.small()), grid=grid, method="local")
+        study = studies.load(tmp_path, data or studies.small())
+        return retrofront.solve(study, grid=grid, method="local", front_only=front_only)
 
     return run
 
@@ -48,6 +49,24 @@ def test_only_evidence_that_assumes_nothing_is_called_proven(solve):
     proven, shown = (solve(honest(lambda front, r=r: Evidence(front, reliance=r))).proof for r in (Reliance(), SMOOTH))
     assert (proven.claim, proven.assumes, proven.statement[:6]) == ("complete", None, "Proven")
     assert (shown.claim, "roven" in shown.statement, "provided that" in shown.statement) == ("complete", False, True)
+
+
+@pytest.mark.parametrize(
+    ("share", "title"),
+    [(1.0, "Lowest life-cycle cost"), (0.9, "Lowest life-cycle cost found"), (1.1, "Lowest life-cycle cost found")],
+)
+def test_a_named_plan_is_the_lowest_only_with_a_near_floor_that_no_plan_contradicts(solve, share, title):
+    def evidence(front):
+        anywhere = np.full((1, front.shape[1]), np.inf)
+        return Evidence(cells=anywhere, floors=np.zeros(1), ends={0: share * front[:, 0].min()})
+
+    named = solve(honest(evidence), grid=2, front_only=False).named[0]
+    assert (named.title, named.proof.gap) == (title, None if share > 1 else pytest.approx(1 - share, abs=1e-8))
+
+
+def test_a_floor_for_an_end_that_a_plan_contradicts_voids_the_evidence(solve):
+    result = solve(honest(lambda front: evolve(floor_everywhere(0.0), ends={1: front[:, 1].min() + 1e5})), grid=2)
+    assert (result.proof.claim, "better than a bound" in result.warnings[-1]) == ("unproven", True)
 
 
 def test_evidence_that_relies_on_an_undeclared_simulation_does_not_count(solve):
