@@ -34,7 +34,9 @@ def cheapest_tie(
 ) -> Ints:
     """A plan that is as good in `objective`, keeps the question's limits and rules, and costs no more."""
     swaps = list(_swaps(inventory.study, plan))[: _MOST_ENTRIES // len(plan)]
-    trials = np.array([plan, *(_swapped(plan, swap) for swap in swaps)])
+    trials = np.repeat(plan[None], 1 + len(swaps), axis=0)  # the first is the plan itself
+    for trial, swap in enumerate(swaps, 1):
+        trials[trial] = _swapped(plan, swap)
     appraisal = Appraisal(inventory, {each: each.formula for each in (objective, outlay)}, trials)
     scores = np.column_stack([each.score(appraisal.values(each)) for each in (objective, outlay)])
     most = scores[0] + [_TIE * abs(scores[0, 0]), 0.0]

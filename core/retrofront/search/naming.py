@@ -31,7 +31,7 @@ from retrofront.results.record import Column
 from retrofront.results.wording import in_sentence
 from retrofront.search.answering import FINISHING, answer, new_search
 from retrofront.search.cheapest import cheapest_tie
-from retrofront.search.methods import MILP
+from retrofront.search.methods import DECOMPOSITION, MILP
 from retrofront.search.run import Run, Search
 from retrofront.study import keys
 from retrofront.verify import Verdict, proof_of_best
@@ -84,7 +84,7 @@ class Naming:
         else:
             known = proof_of_best(evolve(self._verdict, trusted=()), 0, label, score)
         out_of_time = self._verdict.proof.partial or time.monotonic() > self._search.run.deadline
-        if is_as_good_as_best(known) or out_of_time or self.was_interrupted:
+        if _is_settled(known) or out_of_time or self.was_interrupted:
             return start, known
         search = new_search(question, inventory, (), self._run_for(column, known))
         search.archive.add(start[None], np.array([[score]]), np.zeros(1))
@@ -111,6 +111,12 @@ class Naming:
         usual = {key.name: key.default for key in keys.LINEARISATION}
         settings = evolve(run.settings, search=search, linearisation=usual)
         return evolve(run, settings=settings, progress=progress, counts={"solves": 0})
+
+
+def _is_settled(known: Proof) -> bool:
+    """These two methods have already sought each end of the front, and would leave the same small gap again."""
+    was_sought = known.method in (MILP.title, DECOMPOSITION.title)
+    return known.claim == "optimal" or (was_sought and is_as_good_as_best(known))
 
 
 def _gap(proof: Proof) -> float:
