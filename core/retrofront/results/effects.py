@@ -19,7 +19,7 @@ from retrofront.expressions.formulas import Formula
 from retrofront.expressions.tracing import Formulas
 from retrofront.plugins.records import Building
 
-_MOST_ENTRIES = 20_000_000  # choices in the trials that are held at a time
+_MOST_ENTRIES = 10_000_000  # choices in the trials that are held at a time
 
 
 def savings_of_measures(formulas: Formulas, names: Sequence[str], plans: Ints) -> Floats:

@@ -4,6 +4,7 @@ A grid over the chosen objectives can miss the best plan in another, or lie near
 under the same limits, unless the evidence for the front already shows that a listed plan is the best.
 """
 
+import gc
 import time
 
 import numpy as np
@@ -86,6 +87,8 @@ class Naming:
         out_of_time = self._verdict.proof.partial or time.monotonic() > self._search.run.deadline
         if _is_settled(known) or out_of_time or self.was_interrupted:
             return start, known
+        if self._search.was_split:
+            gc.collect()  # the last search's copies of every building refer to each other, and are large
         search = new_search(question, inventory, (), self._run_for(column, known))
         search.archive.add(start[None], np.array([[score]]), np.zeros(1))
         try:
