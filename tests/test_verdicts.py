@@ -115,3 +115,12 @@ def test_a_scenario_is_described_and_a_remark_on_a_table_raises_no_alarm(tmp_pat
     assert (len(report.result.warnings), "The study has" in report.text) == (1, False)
     assert "column 'supplier'" in report.text
     assert "district price 2.5 SEK/kWh" in report.text
+
+
+def test_a_building_with_very_many_uncertain_values_gets_no_range_and_the_report_says_so(tmp_path):
+    data = simple()
+    doors = [{"id": f"door-{n}", "type": "door", "area": 2, "u": 2 + n / 100} for n in range(30)]
+    data["buildings"][0]["spaces"] += doors
+    report = Report(tmp_path, data)
+    assert not any(each.plan.saving for each in report.result.named)
+    assert "It is left out for a study of this size" in report.text

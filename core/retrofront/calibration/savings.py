@@ -1,5 +1,6 @@
 """The range of a plan's saving, over the fits that meet the bills."""
 
+import gc
 import itertools
 from collections.abc import Callable, Hashable, Mapping, Sequence
 
@@ -50,6 +51,7 @@ class Savings:
 
     def of(self, building: Building, plans: Sequence[Work]) -> Floats:
         """As [objective, plan], in this version of the building."""
+        gc.collect(0)  # the last version's hourly arrays are in reference cycles, and would pile up
         study = alone(self._study, building)
         decisions = decisions_of(study, study.buildings[0])
         rows = [[each.choice(plan.get(each.space.id, KEEP), 0) for each in decisions] for plan in [{}, *plans]]

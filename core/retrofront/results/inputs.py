@@ -63,7 +63,8 @@ def input_tables(study: Study, used: Collection[str]) -> dict[str, list[list[str
     header, *rows = _table(study, "Measure that a plan takes" if is_long else "Measure", options)
     counted = [_counted_per(takers[option.id], option) for _, option, _ in options]
     priced = [[*row[:-1], per, row[-1]] for row, per in zip([header, *rows], ["Prices are", *counted], strict=True)]
-    return {_SPACES: _table(study, "Part", spaces), _OPTIONS: priced}
+    part = "Part" + f", in the first {len(listed)} buildings" * (len(listed) < len(study.members))
+    return {_SPACES: _table(study, part, spaces), _OPTIONS: priced}
 
 
 def _changes(study: Study, scenario: Study) -> str:

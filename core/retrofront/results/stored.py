@@ -95,6 +95,7 @@ _TRUST = {
     "assumed?": [{"keys": [str], **dict.fromkeys(("building?", "space?", "option?"), str)}],
     "assumed_in_all?": int,
     "meanings?": Each(str),
+    "too_large_for_ranges?": bool,
     "confidence?": _NUMBER,
 }
 _RESULT = {

@@ -12,6 +12,7 @@ from retrofront.arrays import Ints
 from retrofront.calibration.building import saving_ranges
 from retrofront.calibration.meters import Meters, totals_by_carrier
 from retrofront.calibration.savings import CONFIDENCE
+from retrofront.calibration.unknowns import unknowns_of
 from retrofront.errors import DataError, PluginError, StudyError
 from retrofront.evaluation.appraisal import Appraisal
 from retrofront.evaluation.decisions import baseline_of, describe
@@ -23,7 +24,8 @@ from retrofront.study import keys
 from retrofront.study.catalogue import option_keys, space_keys
 from retrofront.study.model import Study
 
-MOST_WITH_RANGES = 3  # buildings: each takes about as long as the search of a small one
+# For a range, each building is simulated anew for each of its uncertain values. So it is left out beyond these.
+_MOST_BUILDINGS, _MOST_UNKNOWNS = 3, 30
 _MOST_ASSUMED = 40  # records that are listed
 
 
@@ -39,7 +41,9 @@ class Trust:
 def trust_in(formulas: Formulas, plans: Ints) -> Trust:
     study, warnings, savings = formulas.study, list[str](), {}
     bills, assumed = list(_bills(study, warnings)), list(_assumed(study))
-    if len(study.buildings) <= MOST_WITH_RANGES:
+    unknowns = (len(unknowns_of(building, study.registry)) for building in study.buildings)
+    is_too_large = len(study.buildings) > _MOST_BUILDINGS or max(unknowns) > _MOST_UNKNOWNS
+    if not is_too_large:
         try:
             savings = _savings(study, plans)
         except (DataError, PluginError, StudyError) as error:
@@ -50,6 +54,7 @@ def trust_in(formulas: Formulas, plans: Ints) -> Trust:
         "assumed": assumed[:_MOST_ASSUMED],
         "assumed_in_all": len(assumed),
         "meanings": _meanings(study, assumed),
+        "too_large_for_ranges": is_too_large,
         "confidence": CONFIDENCE,
     }
     return Trust(facts, savings, warnings)

@@ -8,7 +8,6 @@ from retrofront.report.blocks import Block, Cell, Heading, Row, Table, Text, tex
 from retrofront.report.conditions import in_plain_words, with_calendar_years
 from retrofront.report.figures import cell
 from retrofront.report.subject import Subject
-from retrofront.results.trust import MOST_WITH_RANGES
 from retrofront.results.wording import effort, spoken_unit
 
 _WORTH_AN_ALERT = 0.05  # of the bills
@@ -171,8 +170,10 @@ def _ranges(subject: Subject) -> Iterator[Block]:
     with_range = [entry for entry in subject.featured if entry.plan.saving]
     states = [each for each in result.states if any(each.name in entry.plan.saving for entry in with_range)]
     if not states:
-        if subject.building_count > MOST_WITH_RANGES and result.trust:
-            yield Text(f"It is given for studies of up to {MOST_WITH_RANGES} buildings.", lead)
+        if result.trust.get("too_large_for_ranges"):
+            yield Text(
+                "It is left out for a study of this size. Calibration to the bills gives it for each building.", lead
+            )
         return
     state, rows = states[-1], []
     for entry in (entry for entry in with_range if state.name in entry.plan.saving):
