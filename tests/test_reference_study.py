@@ -61,6 +61,7 @@ def test_fitted_planes_meet_their_tolerance_and_settled_cells_are_skipped(lamell
     assert 0 < result.run["solves"] < 12 * 12 / 2
 
 
+@pytest.mark.whole_result
 def test_a_run_repeats_exactly(lamella, result):
     assert retrofront.solve(lamella).plans == result.plans
 

@@ -19,6 +19,7 @@ def record(folder):
 
 
 @pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
+@pytest.mark.whole_result  # so that `solve` has its own defaults
 def test_every_released_call_still_fits(folder):
     now = release.calls()
     for name, then in record(folder)["calls"].items():
